@@ -1,0 +1,3 @@
+//! The `langc` command.
+
+fn main() {}

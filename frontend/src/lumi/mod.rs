@@ -1,0 +1,3 @@
+//! Lumi's syntax.
+
+pub mod ast;

@@ -1,0 +1,1 @@
+//! Turns SSA into machine code through LLVM.

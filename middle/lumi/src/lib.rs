@@ -1,0 +1,4 @@
+//! Lumi: `check` turns syntax into the checked `tree`, `flow` applies the rules that follow every
+//! path through it, and `lower` turns it into SSA.
+
+pub mod tree;

@@ -1,0 +1,12 @@
+//! The checked program: names are resolved, and every conversion and run-time check is explicit.
+
+mod builtin;
+mod code;
+mod items;
+mod types;
+
+pub use builtin::*;
+pub use code::*;
+pub use items::*;
+pub use langc_frontend::lumi::ast::{Access, Format, Symbol};
+pub use types::*;

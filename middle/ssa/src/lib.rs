@@ -1,0 +1,17 @@
+//! The intermediate form that every language lowers to, and the only thing that the backend reads.
+//!
+//! Integers are mathematical: a value has a range, not a machine width, and arithmetic is exact
+//! unless the instruction says that it wraps. The backend picks the widths.
+
+mod function;
+mod instruction;
+mod interval;
+mod module;
+pub mod runtime;
+mod types;
+
+pub use function::*;
+pub use instruction::*;
+pub use interval::Interval;
+pub use module::*;
+pub use types::*;
