@@ -1,4 +1,7 @@
 //! Lumi: `check` turns syntax into the checked `tree`, `flow` applies the rules that follow every
 //! path through it, and `lower` turns it into SSA.
 
+mod check;
 pub mod tree;
+
+pub use check::{Goal, check};
