@@ -307,4 +307,7 @@ pub enum CheckKind {
     Memory,
     /// A condition that the program itself demands.
     Assertion,
+    /// The optimizer's own test that a copy of a loop without checks may run. It is no error to
+    /// fail it: `fail` leads to the checked loop.
+    FastPath,
 }

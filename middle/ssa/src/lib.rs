@@ -3,15 +3,22 @@
 //! Integers are mathematical: a value has a range, not a machine width, and arithmetic is exact
 //! unless the instruction says that it wraps. The backend picks the widths.
 
+mod cfg;
 mod function;
 mod instruction;
 mod interval;
 mod module;
 pub mod runtime;
+mod text;
 mod types;
+mod verify;
+mod visit;
 
+pub use cfg::{Cfg, Dominators, Step};
 pub use function::*;
 pub use instruction::*;
 pub use interval::Interval;
 pub use module::*;
+pub use text::{ParseError, parse};
 pub use types::*;
+pub use verify::{VerifyError, verify};

@@ -1,6 +1,6 @@
 //! A whole program: its functions, its data, and the regions of its memory.
 
-use crate::{Body, Signature};
+use crate::{Body, Callee, Constant, Signature};
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -39,6 +39,13 @@ pub struct Module {
 }
 
 impl Module {
+    pub fn signature_of<'a>(&'a self, callee: &'a Callee) -> &'a Signature {
+        match callee {
+            Callee::Direct(id) => &self.functions[*id].signature,
+            Callee::Indirect(_, signature) => signature,
+        }
+    }
+
     pub fn regions_overlap(&self, a: Option<Region>, b: Option<Region>) -> bool {
         let within = |inner, outer| {
             std::iter::successors(Some(inner), |&region| self.regions[region].parent)
@@ -63,6 +70,8 @@ pub struct Function {
     pub effects: Effects,
     /// Called only on the way to an error.
     pub cold: bool,
+    /// The pointer parameters whose memory, if a call changes it, that call reaches in no other way.
+    pub unaliased_params: Vec<usize>,
     /// Absent from an imported function, and from an internal one that nothing refers to.
     pub body: Option<Body>,
 }
@@ -75,6 +84,7 @@ impl Function {
             linkage,
             effects: Effects::Any,
             cold: false,
+            unaliased_params: Vec::new(),
             body: None,
         }
     }
@@ -122,4 +132,13 @@ pub struct Global {
 pub enum Symbol {
     Function(FuncId),
     Global(GlobalId),
+}
+
+impl From<Symbol> for Constant {
+    fn from(symbol: Symbol) -> Self {
+        match symbol {
+            Symbol::Function(id) => Self::Function(id),
+            Symbol::Global(id) => Self::Global(id),
+        }
+    }
 }
