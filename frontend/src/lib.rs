@@ -1,8 +1,11 @@
 //! Source text, diagnostics, and a parser for each language. Nothing here knows types or files.
 
 mod diagnostic;
+mod encoding;
 pub mod lumi;
 mod source;
+mod syntax;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use source::{FileId, Loader, SourceFile, SourceMap, Span};
+pub use syntax::MAX_NESTING;

@@ -1,6 +1,7 @@
 //! The texts of a program, and positions in them.
 
 use crate::Diagnostic;
+use crate::encoding;
 use cranelift_entity::{PrimaryMap, entity_impl};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -27,13 +28,24 @@ pub struct SourceFile {
     name: String,
     text: String,
     line_starts: Vec<u32>,
+    /// Where the text has U+FFFD in place of bytes that could not be decoded.
+    undecodable: Vec<u32>,
 }
 
 impl SourceFile {
+    /// The most bytes that a file may have. Its decoded text then fits the offsets of a [`Span`].
+    pub const MAX_BYTES: u64 = 256 << 20;
+
+    /// Reads a file as an editor saved it: UTF-8 or UTF-16, with any line ends.
+    pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Self {
+        let decoded = encoding::decode(bytes);
+        Self { undecodable: decoded.undecodable, ..Self::new(name, decoded.text) }
+    }
+
     pub fn new(name: impl Into<String>, text: String) -> Self {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self { name: name.into(), text, line_starts }
+        Self { name: name.into(), text, line_starts, undecodable: Vec::new() }
     }
 
     /// The path, as the user spelled it.
@@ -43,6 +55,25 @@ impl SourceFile {
 
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// The offset at which each line starts.
+    pub fn line_starts(&self) -> &[u32] {
+        &self.line_starts
+    }
+
+    /// Fails if `span` covers bytes that could not be decoded. Only comments are exempt from this.
+    pub(crate) fn check_decoded(&self, span: Span) -> Result<(), Box<Diagnostic>> {
+        let first = self.undecodable.partition_point(|&offset| offset < span.start);
+        match self.undecodable.get(first) {
+            Some(&start) if start < span.end => {
+                let end = start + char::REPLACEMENT_CHARACTER.len_utf8() as u32;
+                let error =
+                    Diagnostic::error(Span { start, end, ..span }, "this text is not UTF-8");
+                Err(Box::new(error.hint("save the file as UTF-8")))
+            }
+            _ => Ok(()),
+        }
     }
 
     /// The line and the column in bytes, both from 1.

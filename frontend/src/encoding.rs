@@ -1,0 +1,66 @@
+//! From the bytes of a file to UTF-8 text with LF line ends.
+
+pub struct Decoded {
+    pub text: String,
+    /// The offsets of the U+FFFD characters that stand for invalid input.
+    pub undecodable: Vec<u32>,
+}
+
+/// Never valid in UTF-8, so it carries a fault in UTF-16 to the one place that records faults.
+const INVALID: u8 = 0xff;
+
+pub fn decode(bytes: Vec<u8>) -> Decoded {
+    let bytes = match bytes.as_slice() {
+        [0xef, 0xbb, 0xbf, rest @ ..] => rest.to_vec(),
+        [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
+        [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
+        _ => bytes,
+    };
+    match String::from_utf8(with_line_feeds(bytes)) {
+        Ok(text) => Decoded { text, undecodable: Vec::new() },
+        Err(error) => replace_invalid(error.as_bytes()),
+    }
+}
+
+fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
+    let (pairs, odd_byte) = bytes.as_chunks();
+    let mut utf8 = Vec::with_capacity(pairs.len());
+    for character in char::decode_utf16(pairs.iter().copied().map(unit)) {
+        match character {
+            Ok(character) => utf8.extend(character.encode_utf8(&mut [0; 4]).bytes()),
+            Err(_) => utf8.push(INVALID),
+        }
+    }
+    utf8.extend(odd_byte.iter().map(|_| INVALID));
+    utf8
+}
+
+/// A CR alone ends a line only in a file that has no LF.
+fn with_line_feeds(bytes: Vec<u8>) -> Vec<u8> {
+    if !bytes.contains(&b'\r') {
+        return bytes;
+    }
+    if !bytes.contains(&b'\n') {
+        return bytes.into_iter().map(|byte| if byte == b'\r' { b'\n' } else { byte }).collect();
+    }
+    let mut result = Vec::with_capacity(bytes.len());
+    for line in bytes.split_inclusive(|&byte| byte == b'\n') {
+        match line.strip_suffix(b"\r\n").or_else(|| line.strip_suffix(b"\r")) {
+            Some(content) => result.extend(content.iter().chain(b"\n")),
+            None => result.extend(line),
+        }
+    }
+    result
+}
+
+fn replace_invalid(bytes: &[u8]) -> Decoded {
+    let mut decoded = Decoded { text: String::new(), undecodable: Vec::new() };
+    for chunk in bytes.utf8_chunks() {
+        decoded.text.push_str(chunk.valid());
+        if !chunk.invalid().is_empty() {
+            decoded.undecodable.push(decoded.text.len() as u32);
+            decoded.text.push(char::REPLACEMENT_CHARACTER);
+        }
+    }
+    decoded
+}

@@ -1,0 +1,51 @@
+//! Errors for characters that start no token. Many are invisible or look like another, so the
+//! message names them.
+
+use crate::{Diagnostic, SourceFile, Span};
+
+/// Whether this looks like a space but is neither a space nor a line end.
+pub fn is_odd_space(character: char) -> bool {
+    character.is_whitespace() && !matches!(character, ' ' | '\n')
+}
+
+/// The error for the character at the start of `span`.
+pub fn stray_character(source: &SourceFile, span: Span) -> Diagnostic {
+    if let Err(error) = source.check_decoded(span) {
+        return *error;
+    }
+    let character = source.text()[span.start as usize..].chars().next().unwrap_or_default();
+    let code = format!("U+{:04X}", u32::from(character));
+    let (name, hint) = match character {
+        '\t' => ("tab".into(), "use spaces"),
+        '\r' => ("carriage return".into(), "save the file with LF or CRLF line ends"),
+        '\0' => ("NUL byte".into(), "save the file as UTF-8; UTF-16 needs a byte order mark"),
+        '\u{a0}' | '\u{2007}' | '\u{202f}' => {
+            (format!("non-breaking space ({code})"), "replace it with an ordinary space")
+        }
+        '\u{feff}' => (format!("byte order mark ({code})"), "delete it; it can only start a file"),
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' => {
+            (format!("invisible character ({code})"), "delete it")
+        }
+        '“' | '”' | '„' => {
+            (format!("smart quote `{character}`"), "use the straight quote `\"`")
+        }
+        '‘' | '’' | '‚' => {
+            (format!("smart quote `{character}`"), "use the straight quote `'`")
+        }
+        '\u{2010}'..='\u{2015}' | '\u{2212}' => {
+            (format!("dash `{character}` ({code})"), "use the ASCII hyphen `-`")
+        }
+        _ if character.is_control() => (format!("control character ({code})"), "delete it"),
+        _ if character.is_whitespace() => {
+            (format!("Unicode space ({code})"), "replace it with an ordinary space")
+        }
+        _ if character.is_ascii() => {
+            return Diagnostic::error(span, format!("unexpected character `{character}`"));
+        }
+        _ => (
+            format!("character `{character}` ({code})"),
+            "outside strings and comments, source text is ASCII",
+        ),
+    };
+    Diagnostic::error(span, format!("unexpected {name}")).hint(hint)
+}

@@ -1,0 +1,9 @@
+//! What the parsers of all languages share: tokens as input for nom, errors, and a nesting limit.
+
+mod characters;
+mod error;
+mod tokens;
+
+pub use characters::{is_odd_space, stray_character};
+pub use error::{Parsed, SyntaxError, fail};
+pub use tokens::{Gap, MAX_NESTING, Stream, Token, Tokens, after, token};
