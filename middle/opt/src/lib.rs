@@ -1,1 +1,11 @@
-//! Optimization passes over the SSA.
+//! The optimizer: passes over the SSA that prove checks, and shape the rest so that LLVM can make
+//! fast loops of them. `docs/optimizer.md` describes each pass.
+
+mod analysis;
+mod edit;
+mod passes;
+mod pipeline;
+mod report;
+
+pub use pipeline::{Error, Level, Options, optimize};
+pub use report::{CheckReport, SurvivingCheck, count_checks, surviving_checks};

@@ -1,0 +1,110 @@
+//! Lists the run-time checks that a module holds, one for each check in the source.
+
+use crate::analysis::{Definitions, reachable_by};
+use langc_ssa::*;
+use std::collections::BTreeMap;
+use std::fmt;
+
+#[derive(Clone, Debug)]
+pub struct SurvivingCheck {
+    pub location: Location,
+    pub kind: CheckKind,
+    /// Every copy is in a loop that runs only when the test for its unchecked twin fails.
+    pub fallback_only: bool,
+    /// What could not be proved.
+    pub reason: String,
+}
+
+pub fn count_checks(module: &Module) -> usize {
+    surviving_checks(module).len()
+}
+
+/// In the order of the source.
+pub fn surviving_checks(module: &Module) -> Vec<SurvivingCheck> {
+    let mut found = BTreeMap::<_, SurvivingCheck>::new();
+    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
+        let cfg = Cfg::new(body);
+        let definitions = Definitions::new(body, &cfg);
+        let usual = reachable_by(body, |terminator| match terminator {
+            Terminator::Check { kind: CheckKind::FastPath, .. } => 1,
+            _ => usize::MAX,
+        });
+        for &block in cfg.order() {
+            let Terminator::Check { kind, condition, location: Some(location), .. } =
+                body.blocks[block].terminator
+            else {
+                continue;
+            };
+            let fallback_only = !usual.contains(block);
+            let key = (location, kind);
+            if found.get(&key).is_none_or(|known| known.fallback_only && !fallback_only) {
+                let reason = reason(body, &definitions, kind, condition);
+                found.insert(key, SurvivingCheck { location, kind, fallback_only, reason });
+            }
+        }
+    }
+    found.into_values().collect()
+}
+
+fn reason(body: &Body, definitions: &Definitions, kind: CheckKind, condition: Value) -> String {
+    let (subject, otherwise) = match kind {
+        CheckKind::Overflow => ("the result", "the result may not fit"),
+        CheckKind::Bounds => ("the index", "the index may be out of bounds"),
+        CheckKind::Capacity => ("the length", "the sequence may be full"),
+        CheckKind::Divisor => ("the divisor", "the divisor may be 0"),
+        CheckKind::Assertion | CheckKind::FastPath => ("the value", "the condition may be false"),
+        CheckKind::Empty => return "the reference may be empty".into(),
+        CheckKind::Outdated => return "the object may be gone".into(),
+        CheckKind::Memory => return "memory may run out".into(),
+    };
+    let parts = definitions.conjuncts(condition).into_iter();
+    let tests: Vec<_> = parts.filter_map(|part| definitions.comparison(body, part)).collect();
+    let Some(&(_, first, _)) = tests.first() else { return otherwise.into() };
+    let needs = tests.iter().filter(|test| test.1 == first).map(|&(comparison, _, limit)| {
+        let relation = match comparison {
+            Comparison::Eq => "equal to",
+            Comparison::Ne => "other than",
+            Comparison::Lt => "below",
+            Comparison::Le => "at most",
+            Comparison::Gt => "above",
+            Comparison::Ge => "at least",
+        };
+        match body.as_int(limit) {
+            Some(number) => format!("{relation} {number}"),
+            None => format!("{relation} a limit in {}", body.range_of(limit)),
+        }
+    });
+    let needs = needs.collect::<Vec<_>>().join(" and ");
+    format!("{subject} is in {} and must be {needs}", body.range_of(first))
+}
+
+/// The text of `--report checks`.
+pub struct CheckReport<'a> {
+    module: &'a Module,
+    before: usize,
+}
+
+impl<'a> CheckReport<'a> {
+    /// `before` is what [`count_checks`] gave before the module was optimized.
+    pub fn new(module: &'a Module, before: usize) -> Self {
+        Self { module, before }
+    }
+}
+
+impl fmt::Display for CheckReport<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let checks = surviving_checks(self.module);
+        for SurvivingCheck { location, kind, fallback_only, reason } in &checks {
+            let Location { file, line, column } = *location;
+            let place = if *fallback_only { " (only in a fallback loop)" } else { "" };
+            writeln!(
+                f,
+                "{}:{line}:{column}: {kind} check{place}: {reason}",
+                self.module.files[file]
+            )?;
+        }
+        let moved = checks.iter().filter(|check| check.fallback_only).count();
+        let (remaining, total) = (checks.len() - moved, self.before.max(checks.len()));
+        writeln!(f, "{remaining} of {total} checks remain, and {moved} more only in fallback loops")
+    }
+}
