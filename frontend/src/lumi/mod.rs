@@ -1,12 +1,15 @@
 //! Lumi's syntax.
 
 pub mod ast;
+mod dump;
 mod explain;
 mod lexer;
 mod literal;
 mod naming;
 mod parser;
 mod token;
+
+pub use dump::dump;
 
 use crate::syntax::Stream;
 use crate::{Diagnostic, FileId, SourceFile};

@@ -2,6 +2,7 @@
 
 mod characters;
 mod error;
+pub mod outline;
 mod tokens;
 
 pub use characters::{is_odd_space, stray_character};
