@@ -1,3 +1,33 @@
-//! The `langc` command.
+//! The `langc` command. Only this crate touches files, the terminal and the exit status.
 
-fn main() {}
+mod clock;
+mod failure;
+mod inputs;
+mod loader;
+mod lumi;
+mod options;
+mod output;
+mod render;
+mod session;
+
+use failure::Failure;
+use options::Options;
+use std::process::ExitCode;
+use std::{panic, thread};
+
+/// Every stage recurses over trees up to `MAX_NESTING` deep. Only the pages in use take memory.
+const STACK_BYTES: usize = 512 << 20;
+
+fn main() -> ExitCode {
+    let options = Options::from_command_line();
+    panic::set_hook(Box::new(|panic| Failure::Internal(panic.to_string()).print()));
+    let compiler = thread::Builder::new().stack_size(STACK_BYTES).spawn(|| session::run(options));
+    let failure = match compiler.map(thread::JoinHandle::join) {
+        Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
+        Ok(Ok(Err(failure))) => failure,
+        Ok(Err(_)) => return ExitCode::from(Failure::INTERNAL_STATUS),
+        Err(error) => Failure::Build(format!("cannot reserve the compiler's stack: {error}")),
+    };
+    failure.print();
+    ExitCode::from(failure.status())
+}

@@ -1,0 +1,59 @@
+//! The ways in which a run fails, each with its exit status.
+
+use std::backtrace::{Backtrace, BacktraceStatus};
+use std::io::{self, Write};
+use std::path::Path;
+
+#[derive(Debug)]
+pub enum Failure {
+    /// The source has errors, which were shown.
+    Source,
+    /// A file could not be read or written, or a tool failed.
+    Build(String),
+    Usage(String),
+    /// A fault in langc.
+    Internal(String),
+}
+
+impl Failure {
+    /// `EX_SOFTWARE` of sysexits.h.
+    pub const INTERNAL_STATUS: u8 = 70;
+
+    /// For `map_err`, with a verb such as "read".
+    pub fn cannot(verb: &str, path: &Path) -> impl FnOnce(io::Error) -> Self {
+        move |error| Self::Build(format!("cannot {verb} `{}`: {error}", path.display()))
+    }
+
+    pub fn status(&self) -> u8 {
+        match self {
+            Self::Source | Self::Build(_) => 1,
+            Self::Usage(_) => 2,
+            Self::Internal(_) => Self::INTERNAL_STATUS,
+        }
+    }
+
+    pub fn print(&self) {
+        match self {
+            Self::Source => {}
+            Self::Build(message) | Self::Usage(message) => {
+                to_stderr(&format!("error: {message}\n"))
+            }
+            Self::Internal(message) => {
+                to_stderr(&format!(
+                    "internal compiler error: {message}\n\
+                     This is a bug in langc {}. Please report it, with the command line and the source files.\n",
+                    env!("CARGO_PKG_VERSION")
+                ));
+                let backtrace = Backtrace::capture();
+                if backtrace.status() == BacktraceStatus::Captured {
+                    to_stderr(&backtrace.to_string());
+                }
+            }
+        }
+    }
+}
+
+/// Unlike `eprint!`, this does not panic if stderr is closed; there is nowhere left to say so.
+pub fn to_stderr(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}

@@ -1,0 +1,81 @@
+//! Sorts the files of the command line by what is to be done with them.
+
+use crate::failure::Failure;
+use crate::options::Options;
+use clap::ValueEnum;
+use std::fs;
+use std::path::{Path, PathBuf};
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Language {
+    Lumi,
+    /// The text that `--emit ssa` writes, for testing the optimizer and the backend.
+    #[value(hide = true)]
+    Ssa,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum FileKind {
+    Source(Language),
+    C,
+    /// An object file or a library.
+    Linkable,
+}
+
+impl FileKind {
+    /// What the extension of `path` says.
+    pub fn of(path: &Path) -> Option<Self> {
+        Some(match path.extension()?.to_str()? {
+            "src" | "lm" => Self::Source(Language::Lumi),
+            "ssa" => Self::Source(Language::Ssa),
+            "c" => Self::C,
+            "o" | "a" | "so" => Self::Linkable,
+            _ => return None,
+        })
+    }
+}
+
+pub struct Inputs {
+    pub language: Language,
+    pub sources: Vec<PathBuf>,
+    pub c_files: Vec<PathBuf>,
+    pub linkables: Vec<PathBuf>,
+}
+
+impl Inputs {
+    pub fn new(options: &Options) -> Result<Self, Failure> {
+        let (mut languages, mut sources, mut c_files, mut linkables) =
+            (vec![], vec![], vec![], vec![]);
+        for path in &options.files {
+            if fs::metadata(path).map_err(Failure::cannot("read", path))?.is_dir() {
+                let message = format!("`{}` is a folder; name a file in it", path.display());
+                return Err(Failure::Usage(message));
+            }
+            match FileKind::of(path).or(options.language.map(FileKind::Source)) {
+                Some(FileKind::Source(language)) => {
+                    languages.push(language);
+                    sources.push(path.clone());
+                }
+                Some(FileKind::C) => c_files.push(path.clone()),
+                Some(FileKind::Linkable) => linkables.push(path.clone()),
+                None => {
+                    return Err(Failure::Usage(format!(
+                        "the extension of `{}` does not say its language; rename it to end in .src or .lm, or pass `-x lumi`",
+                        path.display()
+                    )));
+                }
+            }
+        }
+        let language = match languages[..] {
+            [] => {
+                Err("there is no source file; C files and objects are only linked into a program")
+            }
+            [_, _, ..] if languages.contains(&Language::Ssa) => {
+                Err("an SSA file is a whole program, and takes no other source")
+            }
+            [language, ..] => Ok(language),
+        };
+        let language = language.map_err(|message| Failure::Usage(message.into()))?;
+        Ok(Self { language, sources, c_files, linkables })
+    }
+}

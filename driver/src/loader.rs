@@ -1,0 +1,199 @@
+//! Reads source files, and finds the modules that they name.
+
+use crate::inputs::{FileKind, Language};
+use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap, Span};
+use std::collections::HashMap;
+use std::fs::{self, File};
+use std::io::{self, Read};
+use std::os::unix::fs::MetadataExt;
+use std::path::{Path, PathBuf};
+
+/// The names and contents of the files in `stdlib/`.
+const STDLIB: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/stdlib.rs"));
+
+/// Extensions of files that often lie beside a module under its name, and are never its source.
+const NOT_SOURCE: &[&str] = &["h", "s", "ll", "bc", "ast", "exe", "out", "md", "bak", "orig"];
+
+/// Identifies a file however its path is spelled.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Inode(u64, u64);
+
+impl Inode {
+    pub fn of(path: &Path) -> io::Result<Self> {
+        fs::metadata(path).map(|metadata| Self(metadata.dev(), metadata.ino()))
+    }
+}
+
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Folder {
+    Disk(PathBuf),
+    Stdlib,
+}
+
+/// How sure it is that a file is the module of its name, surest first.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Rank {
+    /// `name.src`
+    Source,
+    /// `name.2.src`
+    SourceWithInfix,
+    OtherExtension,
+}
+
+/// For each module name, the files of a folder that can hold it, best first.
+type Listing = HashMap<String, Vec<(Rank, String)>>;
+
+pub struct Files {
+    sources: SourceMap,
+    /// The folder of each source.
+    homes: HashMap<FileId, Folder>,
+    on_disk: HashMap<Inode, FileId>,
+    embedded: HashMap<String, FileId>,
+    search_path: Vec<Folder>,
+    listings: HashMap<Folder, Listing>,
+}
+
+impl Files {
+    pub fn new(include_folders: &[PathBuf]) -> Self {
+        let folders = include_folders.iter().cloned().map(Folder::Disk);
+        Self {
+            sources: SourceMap::new(),
+            homes: HashMap::new(),
+            on_disk: HashMap::new(),
+            embedded: HashMap::new(),
+            search_path: folders.chain([Folder::Stdlib]).collect(),
+            listings: HashMap::new(),
+        }
+    }
+
+    pub fn has_read(&self, file: Inode) -> bool {
+        self.on_disk.contains_key(&file)
+    }
+
+    /// Gives the same id each time for the same file.
+    pub fn read(&mut self, path: &Path) -> io::Result<FileId> {
+        let inode = Inode::of(path)?;
+        if let Some(&file) = self.on_disk.get(&inode) {
+            return Ok(file);
+        }
+        let home = Folder::Disk(path.parent().unwrap_or(path).into());
+        let file = self.add(path.display().to_string(), read_within_limit(path)?, home);
+        self.on_disk.insert(inode, file);
+        Ok(file)
+    }
+
+    fn read_embedded(&mut self, name: &str) -> Option<FileId> {
+        if !self.embedded.contains_key(name) {
+            let (_, bytes) = STDLIB.iter().find(|(known, _)| *known == name)?;
+            let file = self.add(format!("<stdlib>/{name}"), bytes.to_vec(), Folder::Stdlib);
+            self.embedded.insert(name.into(), file);
+        }
+        self.embedded.get(name).copied()
+    }
+
+    fn add(&mut self, name: String, bytes: Vec<u8>, home: Folder) -> FileId {
+        let file = self.sources.push(SourceFile::decode(name, bytes));
+        self.homes.insert(file, home);
+        file
+    }
+
+    /// The first folder that has the module, and the files in it that have the best claim. A file
+    /// with an unknown extension may be data, so it loses to a source in any folder.
+    fn candidates(&mut self, module: &str, named_in: FileId) -> Option<(Folder, Vec<String>)> {
+        let mut fallback = None;
+        for folder in [&self.homes[&named_in]].into_iter().chain(&self.search_path) {
+            let listing = self.listings.entry(folder.clone()).or_insert_with(|| list(folder));
+            let Some(files) = listing.get(module) else { continue };
+            let best = files[0].0;
+            let names =
+                files.iter().take_while(|(rank, _)| *rank == best).map(|(_, name)| name.clone());
+            let found = Some((folder.clone(), names.collect()));
+            if best != Rank::OtherExtension {
+                return found;
+            }
+            fallback = fallback.or(found);
+        }
+        fallback
+    }
+}
+
+impl Loader for Files {
+    fn sources(&self) -> &SourceMap {
+        &self.sources
+    }
+
+    fn find_module(
+        &mut self,
+        name: &str,
+        named_at: Span,
+    ) -> Result<Option<FileId>, Box<Diagnostic>> {
+        let Some((folder, names)) = self.candidates(&name.replace('_', "-"), named_at.file) else {
+            return Ok(None);
+        };
+        if let [first, second, ..] = &names[..] {
+            let title = format!("module `{name}` could be `{first}` or `{second}`");
+            let hint = "rename one of them, or list the module's files on the command line";
+            return Err(Box::new(Diagnostic::error(named_at, title).hint(hint)));
+        }
+        let Folder::Disk(folder) = folder else { return Ok(self.read_embedded(&names[0])) };
+        let path = folder.join(&names[0]);
+        self.read(&path).map(Some).map_err(|error| {
+            Box::new(Diagnostic::error(
+                named_at,
+                format!("cannot read `{}`: {error}", path.display()),
+            ))
+        })
+    }
+}
+
+fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
+    let too_large = || {
+        io::Error::other(format!("a source file has at most {} MiB", SourceFile::MAX_BYTES >> 20))
+    };
+    let file = File::open(path)?;
+    let size = file.metadata()?.len();
+    if size > SourceFile::MAX_BYTES {
+        return Err(too_large());
+    }
+    // A pipe or a device tells no size, so the limit holds while reading too.
+    let mut bytes = Vec::with_capacity(size as usize);
+    let length = file.take(SourceFile::MAX_BYTES + 1).read_to_end(&mut bytes)?;
+    if length as u64 > SourceFile::MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+}
+
+fn list(folder: &Folder) -> Listing {
+    let names: Vec<String> = match folder {
+        Folder::Stdlib => STDLIB.iter().map(|(name, _)| name.to_string()).collect(),
+        // As in C compilers, a folder that cannot be read holds nothing.
+        Folder::Disk(path) => fs::read_dir(Path::new(".").join(path))
+            .into_iter()
+            .flatten()
+            .flatten()
+            .filter(|entry| {
+                entry.file_type().is_ok_and(|kind| kind.is_file() || entry.path().is_file())
+            })
+            .filter_map(|entry| entry.file_name().into_string().ok())
+            .collect(),
+    };
+    let mut listing = Listing::new();
+    for name in names {
+        if let Some((module, rank)) = claim(&name) {
+            listing.entry(module).or_default().push((rank, name));
+        }
+    }
+    listing.values_mut().for_each(|files| files.sort());
+    listing
+}
+
+/// The module that a file of this name can hold.
+fn claim(file_name: &str) -> Option<(String, Rank)> {
+    let (stem, extensions) = file_name.split_once('.')?;
+    let last = extensions.rsplit('.').next()?;
+    let rank = match FileKind::of(Path::new(file_name)) {
+        Some(FileKind::Source(Language::Lumi)) if last == extensions => Rank::Source,
+        Some(FileKind::Source(Language::Lumi)) => Rank::SourceWithInfix,
+        None if !NOT_SOURCE.contains(&last) && !last.ends_with('~') => Rank::OtherExtension,
+        _ => return None,
+    };
+    Some((stem.replace('_', "-"), rank))
+}

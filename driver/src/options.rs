@@ -1,0 +1,94 @@
+//! The command line.
+
+use crate::inputs::Language;
+use clap::{Parser, ValueEnum};
+use std::path::PathBuf;
+
+/// An optimizing compiler for Lumi
+#[derive(Parser, Debug)]
+#[command(name = "langc", version, args_override_self = true, arg_required_else_help = true)]
+pub struct Options {
+    /// Source files (.src, .lm), and .c, .o and .a files to compile and link in
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// Where to write the result; `-` is stdout [default: the first file's stem]
+    #[arg(short, value_name = "FILE", conflicts_with = "check")]
+    pub output: Option<PathBuf>,
+
+    /// Also look for modules and C headers here
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include_folders: Vec<PathBuf>,
+
+    /// The language of source files whose extension does not say
+    #[arg(short = 'x', value_name = "LANGUAGE")]
+    pub language: Option<Language>,
+
+    /// Only report errors and warnings; needs no `main`
+    #[arg(long, conflicts_with = "emit")]
+    pub check: bool,
+
+    /// What to produce
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub emit: Emit,
+
+    /// Build a program that runs the tests and measures their coverage of MODULE
+    #[arg(long, value_name = "MODULE")]
+    pub test: Option<String>,
+
+    /// Print a report on stderr
+    #[arg(long = "report", value_name = "KIND", value_delimiter = ',')]
+    pub reports: Vec<Report>,
+
+    /// Show at most this many errors, and as many warnings; 0 shows all
+    #[arg(long, value_name = "COUNT", default_value_t = 50)]
+    pub error_limit: usize,
+}
+
+impl Options {
+    /// Exits with status 2 on wrong usage.
+    pub fn from_command_line() -> Self {
+        Self::parse()
+    }
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Emit {
+    /// An executable
+    Exe,
+    /// An object file that includes the runtime
+    Obj,
+    /// Assembly
+    Asm,
+    /// LLVM IR as text
+    LlvmIr,
+    /// LLVM bitcode
+    LlvmBc,
+    /// langc's own intermediate form, after its optimizer
+    Ssa,
+    /// The syntax trees of the listed files
+    Ast,
+}
+
+impl Emit {
+    /// What the default output file adds to the stem of the first input.
+    pub fn suffix(self) -> &'static str {
+        match self {
+            Self::Exe => "",
+            Self::Obj => ".o",
+            Self::Asm => ".s",
+            Self::LlvmIr => ".ll",
+            Self::LlvmBc => ".bc",
+            Self::Ssa => ".ssa",
+            Self::Ast => ".ast",
+        }
+    }
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Report {
+    /// The run-time checks that the optimizer could not remove
+    Checks,
+    /// The time that each stage took
+    Time,
+}

@@ -1,0 +1,83 @@
+//! One run of the compiler: the stages in order.
+
+use crate::clock::Clock;
+use crate::failure::{Failure, to_stderr};
+use crate::inputs::{Inputs, Language};
+use crate::loader::Files;
+use crate::options::{Emit, Options, Report};
+use crate::output::Destination;
+use crate::{lumi, render};
+use langc_frontend::{Diagnostic, FileId, Loader, Span};
+use langc_ssa::Module;
+
+pub struct Session {
+    pub options: Options,
+    pub inputs: Inputs,
+    pub files: Files,
+    pub clock: Clock,
+}
+
+pub fn run(options: Options) -> Result<(), Failure> {
+    let (clock, inputs) = (Clock::start(), Inputs::new(&options)?);
+    let mut session =
+        Session { files: Files::new(&options.include_folders), options, inputs, clock };
+    let product = session.compile()?;
+    if session.options.reports.contains(&Report::Time) {
+        to_stderr(&session.clock.to_string());
+    }
+    match product {
+        None => Ok(()),
+        Some(bytes) => Destination::new(&session.options, &session.files)?.write(&bytes),
+    }
+}
+
+impl Session {
+    /// The bytes of the output, unless only a check was asked for.
+    fn compile(&mut self) -> Result<Option<Vec<u8>>, Failure> {
+        let roots = self.read_sources()?;
+        let module = match (self.inputs.language, self.options.emit) {
+            (Language::Lumi, Emit::Ast) => {
+                return Ok(Some(lumi::syntax_trees(self, &roots)?.into()));
+            }
+            (Language::Ssa, Emit::Ast) => {
+                return Err(Failure::Usage("SSA has no syntax tree".into()));
+            }
+            (Language::Ssa, _) => self.parse_ssa(roots[0])?,
+            (Language::Lumi, _) => {
+                lumi::check(self, &roots)?;
+                if self.options.check {
+                    return Ok(None);
+                }
+                return Err(Failure::Usage("Lumi can only be checked so far".into()));
+            }
+        };
+        Ok((!self.options.check).then(|| module.to_string().into()))
+    }
+
+    /// A file that is listed twice counts once.
+    fn read_sources(&mut self) -> Result<Vec<FileId>, Failure> {
+        for path in &self.inputs.sources {
+            self.files.read(path).map_err(Failure::cannot("read", path))?;
+        }
+        self.clock.lap("read");
+        Ok(self.files.sources().keys().collect())
+    }
+
+    fn parse_ssa(&mut self, file: FileId) -> Result<Module, Failure> {
+        let module = langc_ssa::parse(self.files.sources()[file].text()).map_err(|error| {
+            let span = Span { file, start: error.offset as u32, end: error.offset as u32 };
+            render::show(&[Diagnostic::error(span, error.message)], self.files.sources(), 0);
+            Failure::Source
+        })?;
+        langc_ssa::verify(&module)
+            .map_err(|error| Failure::Build(format!("invalid SSA: {error}")))?;
+        self.clock.lap("parse and verify");
+        Ok(module)
+    }
+
+    /// Fails if there is an error among them.
+    pub fn show(&self, diagnostics: &[Diagnostic]) -> Result<(), Failure> {
+        render::show(diagnostics, self.files.sources(), self.options.error_limit);
+        if diagnostics.iter().any(Diagnostic::is_error) { Err(Failure::Source) } else { Ok(()) }
+    }
+}
