@@ -1,0 +1,88 @@
+//! Bitcode that joins the program's module: the C runtime, and the user's C.
+
+use crate::machine::Machine;
+use crate::{Error, raw};
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module};
+use inkwell::values::GlobalValue;
+
+/// What the names of the runtime and of generated C code start with.
+pub const RESERVED_PREFIX: &str = "lang_";
+
+/// The items of the constant array of 64-bit integers that `bitcode` defines as `name`.
+pub fn read_words(bitcode: &[u8], name: &str) -> Result<Vec<u64>, Error> {
+    let context = raw::new_context();
+    let module = read(&context, bitcode)?;
+    let value = module.get_global(name).and_then(GlobalValue::get_initializer);
+    let array = value.filter(|value| value.is_array_value()).map(|value| value.into_array_value());
+    let words = array.and_then(raw::array_items);
+    words.ok_or_else(|| Error::Internal(format!("`{name}` is not a constant array of integers")))
+}
+
+/// Adds all of the user's C code.
+pub fn link_foreign<'c>(
+    context: &'c Context,
+    module: &Module<'c>,
+    bitcode: &[u8],
+) -> Result<(), Error> {
+    let foreign = read(context, bitcode)?;
+    let mut names: Vec<_> = definitions(&foreign).map(name_of).collect();
+    names.retain(|name| name.starts_with(RESERVED_PREFIX));
+    link_and_hide(module, foreign, &names)
+}
+
+/// Adds what `module` uses of a part of the runtime, and the functions that are to be `exported`.
+pub fn link_runtime<'c>(
+    context: &'c Context,
+    machine: &Machine,
+    module: &Module<'c>,
+    bitcode: &[u8],
+    exported: &[&str],
+) -> Result<(), Error> {
+    let runtime = read(context, bitcode)?;
+    for function in runtime.get_functions() {
+        if !function.as_global_value().is_declaration() {
+            machine.adopt(context, function);
+        }
+    }
+    let mut names = Vec::new();
+    for symbol in definitions(&runtime) {
+        let name = name_of(symbol);
+        if exported.contains(&name.as_str()) {
+            symbol.set_linkage(Linkage::WeakODR);
+        } else {
+            // The linker takes a symbol with this linkage only if something refers to it.
+            symbol.set_linkage(Linkage::LinkOnceODR);
+            names.push(name);
+        }
+    }
+    link_and_hide(module, runtime, &names)
+}
+
+fn read<'c>(context: &'c Context, bitcode: &[u8]) -> Result<Module<'c>, Error> {
+    raw::read_lazily(context, bitcode).ok_or_else(|| Error::Input(raw::take_errors()))
+}
+
+fn link_and_hide<'c>(into: &Module<'c>, from: Module<'c>, names: &[String]) -> Result<(), Error> {
+    if !raw::link(into, from) {
+        return Err(Error::Input(raw::take_errors()));
+    }
+    for name in names {
+        let function = into.get_function(name).map(|function| function.as_global_value());
+        if let Some(symbol) = function.or_else(|| into.get_global(name)) {
+            symbol.set_linkage(Linkage::Internal);
+        }
+    }
+    Ok(())
+}
+
+/// The functions and variables that other modules can use.
+fn definitions<'c>(module: &Module<'c>) -> impl Iterator<Item = GlobalValue<'c>> {
+    let functions = module.get_functions().map(|function| function.as_global_value());
+    let symbols = functions.chain(module.get_globals());
+    symbols.filter(|symbol| !symbol.is_declaration() && symbol.get_linkage() == Linkage::External)
+}
+
+pub fn name_of(symbol: GlobalValue) -> String {
+    symbol.get_name().to_string_lossy().into_owned()
+}

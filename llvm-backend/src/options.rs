@@ -1,0 +1,54 @@
+//! What to make of a module.
+
+use crate::Target;
+
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum OptLevel {
+    O0,
+    O1,
+    O2,
+    O3,
+    Os,
+}
+
+impl OptLevel {
+    /// As clang's flag and LLVM's pipelines spell it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::O0 => "O0",
+            Self::O1 => "O1",
+            Self::O2 => "O2",
+            Self::O3 => "O3",
+            Self::Os => "Os",
+        }
+    }
+
+    pub(crate) fn favors_speed(self) -> bool {
+        !matches!(self, Self::O0 | Self::Os)
+    }
+}
+
+/// Every kind but `Program` carries what it uses of the C runtime.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum OutputKind {
+    /// An object that is to be linked with the precompiled runtime into an executable.
+    Program,
+    Object,
+    Assembly,
+    LlvmIr,
+    Bitcode,
+}
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    pub target: Target,
+    /// A processor as LLVM names it, or `native`. The default runs on every one of the target.
+    pub cpu: Option<String>,
+    pub level: OptLevel,
+    pub kind: OutputKind,
+    /// Modules that join the program before optimization, compiled without strict aliasing. What
+    /// they define under a name that starts with `lang_` becomes internal.
+    pub bitcode: Vec<Vec<u8>>,
+    /// The link will add objects or libraries of the user's.
+    pub foreign_code: bool,
+}

@@ -1,0 +1,160 @@
+//! The stages from SSA to output.
+//!
+//! The C runtime joins in three parts. Its fast paths come before optimization, to be inlined.
+//! The allocator's come after it: until then LLVM knows them as an allocator, whose results alias
+//! nothing. The rest comes last, and only where the precompiled runtime will not be linked.
+
+use crate::bitcode::{self, RESERVED_PREFIX};
+use crate::machine::Machine;
+use crate::translate::translate;
+use crate::{Error, OptLevel, Options, OutputKind, raw};
+use inkwell::attributes::AttributeLoc;
+use inkwell::context::Context;
+use inkwell::module::{Linkage, Module};
+use inkwell::values::{BasicValue, FunctionValue};
+use langc_ssa as ssa;
+use langc_ssa::runtime::Runtime;
+use std::mem::ManuallyDrop;
+use std::time::{Duration, Instant};
+
+/// The runtime's switch for fault injection, which only C code can set.
+const DEBUG_VALUE: &str = "lumi_debug_value";
+
+pub struct Output {
+    pub bytes: Vec<u8>,
+    pub needs: Needs,
+    /// How long each stage took.
+    pub times: Vec<(&'static str, Duration)>,
+}
+
+/// The libraries that the output has to be linked with, besides libc.
+#[derive(Clone, Copy, Debug)]
+pub struct Needs {
+    pub rust_runtime: bool,
+    pub libm: bool,
+}
+
+pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error> {
+    let mut times = Vec::new();
+    let mut start = Instant::now();
+    let mut finished = |stage| {
+        let now = Instant::now();
+        times.push((stage, now - std::mem::replace(&mut start, now)));
+    };
+
+    let data_bytes =
+        program.globals.values().map(|global| global.size).fold(0, u64::saturating_add);
+    let machine = Machine::new(options, data_bytes)?;
+    // Taking LLVM's data apart would only delay the end of the process.
+    let context = ManuallyDrop::new(raw::new_context());
+    let module = ManuallyDrop::new(machine.new_module(&context));
+    translate(&context, &machine, &module, program, options);
+    if cfg!(debug_assertions) {
+        module.verify().map_err(|message| Error::Internal(raw::text(message)))?;
+    }
+    finished("LLVM IR");
+
+    let job = Job { context: &context, machine: &machine, module: &module, options };
+    job.link_early()?;
+    finished("bitcode linking");
+    job.optimize()?;
+    finished("LLVM passes");
+
+    let needs = job.needs();
+    if options.kind != OutputKind::Program {
+        let exported = if needs.rust_runtime { langc_rt_c::CALLED_FROM_RUST } else { &[] };
+        let whole = options.target.runtime().whole;
+        bitcode::link_runtime(&context, &machine, &module, whole, exported)?;
+    }
+    let bytes = machine.emit(&module, options.kind)?;
+    finished("code generation");
+    Ok(Output { bytes, needs, times })
+}
+
+struct Job<'a, 'c> {
+    context: &'c Context,
+    machine: &'a Machine,
+    module: &'a Module<'c>,
+    options: &'a Options,
+}
+
+impl<'c> Job<'_, 'c> {
+    fn link_runtime(&self, part: &[u8]) -> Result<(), Error> {
+        bitcode::link_runtime(self.context, self.machine, self.module, part, &[])
+    }
+
+    fn link_early(&self) -> Result<(), Error> {
+        for foreign in &self.options.bitcode {
+            bitcode::link_foreign(self.context, self.module, foreign)?;
+        }
+        if !self.options.level.favors_speed() {
+            return Ok(());
+        }
+        let faults_are_off = self.options.kind == OutputKind::Program
+            && !self.options.foreign_code
+            && self.module.get_global(DEBUG_VALUE).is_none();
+        self.link_runtime(self.options.target.runtime().fast_paths)?;
+        if let Some(switch) = self.module.get_global(DEBUG_VALUE).filter(|_| faults_are_off) {
+            switch.set_initializer(&self.context.i32_type().const_zero());
+            switch.set_constant(true);
+            switch.set_linkage(Linkage::Internal);
+        }
+        self.mark_runtime_as_leaves();
+        Ok(())
+    }
+
+    /// The runtime calls no code of the program, but for its entry. Knowing that, LLVM sees that
+    /// a call of it leaves the program's globals alone.
+    fn mark_runtime_as_leaves(&self) {
+        let run = Runtime::Run.declaration().name;
+        for (name, function) in self.used_declarations() {
+            if name.starts_with(RESERVED_PREFIX) && name != run {
+                for word in ["nocallback", "nosync"] {
+                    let attribute = crate::translate::attribute(self.context, word, 0);
+                    function.add_attribute(AttributeLoc::Function, attribute);
+                }
+            }
+        }
+    }
+
+    fn optimize(&self) -> Result<(), Error> {
+        let level = self.options.level;
+        if level == OptLevel::O0 && self.options.bitcode.is_empty() {
+            return Ok(());
+        }
+        self.machine.run_passes(self.module, &format!("default<{}>", level.name()))?;
+        let pool = [Runtime::Allocate, Runtime::Free].map(|function| function.declaration().name);
+        if level.favors_speed() && self.used_declarations().any(|(name, _)| pool.contains(&name)) {
+            self.link_runtime(self.options.target.runtime().allocator)?;
+            let passes =
+                "always-inline,function(instcombine<no-verify-fixpoint>,jump-threading,dse)";
+            self.machine.run_passes(self.module, passes)?;
+        }
+        Ok(())
+    }
+
+    fn needs(&self) -> Needs {
+        let names: Vec<_> = self.used_declarations().map(|(name, _)| name).collect();
+        Needs {
+            rust_runtime: names.iter().any(|name| langc_rt_c::leads_to_rust(name)),
+            libm: self.options.foreign_code || names.iter().any(|name| may_be_in_libm(name)),
+        }
+    }
+
+    fn used_declarations(&self) -> impl Iterator<Item = (String, FunctionValue<'c>)> {
+        self.module.get_functions().filter_map(|function| {
+            let symbol = function.as_global_value();
+            let is_used = symbol.as_pointer_value().get_first_use().is_some();
+            (is_used && symbol.is_declaration()).then(|| (bitcode::name_of(symbol), function))
+        })
+    }
+}
+
+/// An intrinsic on floats turns into a call where the processor has no instruction for it.
+fn may_be_in_libm(name: &str) -> bool {
+    if name.starts_with("llvm.") {
+        return ["f32", "f64", "f80", "f128"].iter().any(|float| name.contains(float));
+    }
+    let fast_paths_use = ["bcmp", "memchr", "memcmp"];
+    !name.starts_with(RESERVED_PREFIX) && !fast_paths_use.contains(&name)
+}

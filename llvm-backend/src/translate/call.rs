@@ -1,0 +1,85 @@
+//! Calls and returns.
+
+use super::abi::Abi;
+use super::emitter::built;
+use super::function::Translator;
+use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, PointerValue};
+use langc_ssa::{Call, Callee, Linkage, Type, Value};
+
+/// What came back from a call, each with the type that the callee declares.
+pub struct Returned<'c> {
+    pub results: Vec<(BasicValueEnum<'c>, Type)>,
+    pub error: Option<PointerValue<'c>>,
+}
+
+impl<'c> Translator<'_, 'c> {
+    pub(super) fn call(&mut self, call: &Call) -> Returned<'c> {
+        let (ir, unit) = (self.ir, self.unit);
+        let abi = match &call.callee {
+            Callee::Direct(id) => unit.abi(&unit.program.functions[*id]),
+            Callee::Indirect(_, signature) => Abi::new(signature, Linkage::Internal, unit.level),
+        };
+        let places: Vec<_> =
+            abi.stored().iter().enumerate().map(|(i, &ty)| self.result_place(i, ty)).collect();
+        let args = call.args.iter().zip(&abi.signature.params);
+        let args = args.map(|(&arg, &ty)| self.converted(arg, ty).into());
+        let args: Vec<BasicMetadataValueEnum> =
+            args.chain(places.iter().map(|&p| p.into())).collect();
+        let site = match call.callee {
+            Callee::Direct(id) => built(ir.builder.build_call(unit.function(id), &args, "")),
+            Callee::Indirect(address, _) => {
+                let (ty, address) = (abi.llvm_type(ir), self.pointer(address));
+                let site = built(ir.builder.build_indirect_call(ty, address, &args, ""));
+                for (place, attribute) in abi.attributes(ir) {
+                    site.add_attribute(place, attribute);
+                }
+                site
+            }
+        };
+
+        let mut values = match (site.try_as_basic_value().basic(), abi.returned().len()) {
+            (Some(several), count @ 2..) => {
+                (0..count as u32).map(|i| ir.field(several, i)).collect()
+            }
+            (single, _) => Vec::from_iter(single),
+        };
+        let error = values.pop_if(|_| abi.signature.can_fail).map(|e| e.into_pointer_value());
+        values.extend(places.iter().zip(abi.stored()).map(|(&p, &ty)| self.load_result(p, ty)));
+        let results = values.into_iter().zip(abi.signature.results.iter().copied()).collect();
+        Returned { results, error }
+    }
+
+    /// Where a callee puts its result number `index`. The result is read at once, so all calls
+    /// can share the place, which keeps the frames of unoptimized code small.
+    fn result_place(&mut self, index: usize, ty: Type) -> PointerValue<'c> {
+        if let Some(&place) = self.result_places.get(&(index, ty)) {
+            return place;
+        }
+        let place = self.stack_space(self.stored_type(ty));
+        self.result_places.insert((index, ty), place);
+        place
+    }
+
+    /// Returns from this function, with an error if it failed.
+    pub(super) fn leave(&self, results: &[Value], error: Option<Value>) {
+        let ir = self.ir;
+        let signature = self.abi.signature;
+        let mut values = Vec::new();
+        for (index, (&result, &ty)) in results.iter().zip(&signature.results).enumerate() {
+            if self.abi.results_in_memory {
+                let place = self.parameter(signature.params.len() + index).into_pointer_value();
+                self.store_result(place, result, ty);
+            } else {
+                values.push(self.converted(result, ty));
+            }
+        }
+        if signature.can_fail {
+            values.push(error.map_or(ir.pointer().const_null().into(), |error| self.value(error)));
+        }
+        built(match &values[..] {
+            [] => ir.builder.build_return(None),
+            [single] => ir.builder.build_return(Some(single)),
+            several => ir.builder.build_aggregate_return(several),
+        });
+    }
+}
