@@ -2,6 +2,7 @@
 
 use crate::inputs::Language;
 use clap::{Parser, ValueEnum};
+use std::env;
 use std::path::PathBuf;
 
 /// An optimizing compiler for Lumi
@@ -15,6 +16,10 @@ pub struct Options {
     /// Where to write the result; `-` is stdout [default: the first file's stem]
     #[arg(short, value_name = "FILE", conflicts_with = "check")]
     pub output: Option<PathBuf>,
+
+    /// How much to optimize; `s` favours small code
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "0")]
+    pub level: Level,
 
     /// Also look for modules and C headers here
     #[arg(short = 'I', value_name = "DIR")]
@@ -43,12 +48,48 @@ pub struct Options {
     /// Show at most this many errors, and as many warnings; 0 shows all
     #[arg(long, value_name = "COUNT", default_value_t = 50)]
     pub error_limit: usize,
+
+    /// Run these SSA passes in place of those of the level
+    #[arg(long, hide = true, value_delimiter = ',')]
+    pub passes: Option<Vec<String>>,
+
+    /// Verify the SSA after each pass; so do debug builds, and the variable LANGC_VERIFY
+    #[arg(long, hide = true)]
+    pub verify: bool,
 }
 
 impl Options {
     /// Exits with status 2 on wrong usage.
     pub fn from_command_line() -> Self {
-        Self::parse()
+        let mut options = Self::parse();
+        options.verify |= cfg!(debug_assertions) || env::var_os("LANGC_VERIFY").is_some();
+        options
+    }
+}
+
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Level {
+    #[value(name = "0")]
+    O0,
+    #[value(name = "1")]
+    O1,
+    #[value(name = "2")]
+    O2,
+    #[value(name = "3")]
+    O3,
+    #[value(name = "s")]
+    Os,
+}
+
+impl From<Level> for langc_opt::Level {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::O0 => Self::O0,
+            Level::O1 => Self::O1,
+            Level::O2 => Self::O2,
+            Level::O3 => Self::O3,
+            Level::Os => Self::Os,
+        }
     }
 }
 

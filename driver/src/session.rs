@@ -8,6 +8,7 @@ use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
 use crate::{lumi, render};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
+use langc_opt::{CheckReport, count_checks};
 use langc_ssa::Module;
 
 pub struct Session {
@@ -35,7 +36,7 @@ impl Session {
     /// The bytes of the output, unless only a check was asked for.
     fn compile(&mut self) -> Result<Option<Vec<u8>>, Failure> {
         let roots = self.read_sources()?;
-        let module = match (self.inputs.language, self.options.emit) {
+        let mut module = match (self.inputs.language, self.options.emit) {
             (Language::Lumi, Emit::Ast) => {
                 return Ok(Some(lumi::syntax_trees(self, &roots)?.into()));
             }
@@ -51,7 +52,27 @@ impl Session {
                 return Err(Failure::Usage("Lumi can only be checked so far".into()));
             }
         };
-        Ok((!self.options.check).then(|| module.to_string().into()))
+        if self.options.check {
+            return Ok(None);
+        }
+        self.optimize(&mut module)?;
+        Ok(Some(module.to_string().into()))
+    }
+
+    fn optimize(&mut self, module: &mut Module) -> Result<(), Failure> {
+        let Options { level, passes, verify, reports, .. } = &self.options;
+        let checks_before = reports.contains(&Report::Checks).then(|| count_checks(module));
+        let options =
+            langc_opt::Options { level: (*level).into(), passes: passes.clone(), verify: *verify };
+        let times = langc_opt::optimize(module, &options).map_err(|error| match error {
+            langc_opt::Error::UnknownPass(_) => Failure::Usage(error.to_string()),
+            langc_opt::Error::Invalid { .. } => Failure::Internal(error.to_string()),
+        })?;
+        self.clock.lap_with_parts("optimize", times);
+        if let Some(before) = checks_before {
+            to_stderr(&CheckReport::new(module, before).to_string());
+        }
+        Ok(())
     }
 
     /// A file that is listed twice counts once.
