@@ -1,0 +1,42 @@
+LANGC := target/release/langc
+VENV := target/venv
+EXAMPLE ?= examples/primes.src
+
+# Python leaves its caches under target/, like every other tool here.
+export PYTHONPYCACHEPREFIX := $(CURDIR)/target/pycache
+
+.PHONY: build run test lint bench setup clean
+
+build:
+	@scripts/setup build
+	cargo build --release --locked
+
+run: build
+	$(LANGC) -O3 --run $(EXAMPLE)
+
+test: setup build
+	@scripts/test
+
+lint: $(VENV)/installed
+	@scripts/setup lint
+	cargo fmt --all --check
+	cargo clippy --workspace --all-targets --locked -- -D warnings
+	$(VENV)/bin/ruff check
+	$(VENV)/bin/ruff format --check
+	$(VENV)/bin/mypy
+	python3 test-suite/bench/run.py --lint
+
+bench: setup build
+	python3 test-suite/bench/run.py $(BENCH)
+
+setup:
+	@scripts/setup test
+
+clean:
+	cargo clean
+
+$(VENV)/installed: scripts/lint-requirements.txt
+	@scripts/setup lint
+	python3 -m venv $(VENV)
+	$(VENV)/bin/pip install --quiet --disable-pip-version-check --requirement $<
+	@touch $@
