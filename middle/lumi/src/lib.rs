@@ -2,6 +2,7 @@
 //! path through it, and `lower` turns it into SSA.
 
 mod check;
+pub mod flow;
 pub mod tree;
 
 pub use check::{Goal, check};

@@ -1,0 +1,270 @@
+//! What the destruction of an object can take with it, and which `user`s that endangers.
+
+use super::related::Relations;
+use super::shapes::Arguments;
+use super::{Shape, ShapeId, Shapes, lineage};
+use crate::tree::{Access, RecordId, TypeId, TypeKind};
+use cranelift_entity::{EntityRef, SecondaryMap};
+use fixedbitset::FixedBitSet;
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// One step from a type to a type that it holds.
+#[derive(Clone, Copy)]
+pub struct Part {
+    pub shape: ShapeId,
+    link: Link,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Link {
+    /// A field, or a type that extends the holder.
+    Direct,
+    /// A field whose declared type is a generic parameter.
+    Argument,
+    /// What a generic parameter stands for.
+    Meaning,
+    Element,
+}
+
+/// The types that can destroy the object of a `user` of some type.
+pub struct Threats {
+    related: Vec<ShapeId>,
+    /// Each type that holds one of the related types.
+    pub holders: FixedBitSet,
+}
+
+/// Every type that is ever deleted must be `include`d before the first question is asked.
+pub struct Holds<'a> {
+    pub shapes: Shapes<'a>,
+    relations: Relations,
+    /// The records that extend each record directly, or that support it.
+    heirs: SecondaryMap<RecordId, Vec<RecordId>>,
+    parts: SecondaryMap<ShapeId, Option<Vec<Part>>>,
+    holders: SecondaryMap<ShapeId, Vec<ShapeId>>,
+    /// The included shapes of each record.
+    instances: SecondaryMap<RecordId, Vec<ShapeId>>,
+    /// The included strings, buffers, files and arrays.
+    built_in: Vec<ShapeId>,
+    threats: FxHashMap<ShapeId, Rc<Threats>>,
+    shallow: FxHashMap<ShapeId, Rc<FixedBitSet>>,
+    deep: FxHashMap<ShapeId, FixedBitSet>,
+}
+
+impl<'a> Holds<'a> {
+    pub fn new(mut shapes: Shapes<'a>) -> Self {
+        let program = shapes.program;
+        let mut heirs = SecondaryMap::<RecordId, Vec<RecordId>>::new();
+        for (id, record) in &program.records {
+            let interfaces = record.supports.iter().map(|(interface, _)| *interface);
+            for ancestor in lineage(program, id).nth(1).into_iter().chain(interfaces) {
+                heirs[ancestor].push(id);
+            }
+        }
+        Self {
+            relations: Relations::new(&mut shapes),
+            shapes,
+            heirs,
+            parts: SecondaryMap::new(),
+            holders: SecondaryMap::new(),
+            instances: SecondaryMap::new(),
+            built_in: Vec::new(),
+            threats: FxHashMap::default(),
+            shallow: FxHashMap::default(),
+            deep: FxHashMap::default(),
+        }
+    }
+
+    pub fn include(&mut self, shape: ShapeId) {
+        let mut pending = smallvec::SmallVec::<[_; 8]>::from_slice(&[shape]);
+        while let Some(shape) = pending.pop() {
+            if self.parts[shape].is_some() {
+                continue;
+            }
+            match self.shapes.get(shape) {
+                Shape::Record(record, _) => self.instances[*record].push(shape),
+                Shape::Plain(_) | Shape::Array(_) => self.built_in.push(shape),
+                _ => {}
+            }
+            let parts = self.find_parts(shape);
+            for part in &parts {
+                self.holders[part.shape].push(shape);
+                pending.push(part.shape);
+            }
+            self.parts[shape] = Some(parts);
+        }
+    }
+
+    pub fn parts(&self, shape: ShapeId) -> &[Part] {
+        self.parts[shape].as_deref().unwrap_or_default()
+    }
+
+    fn find_parts(&mut self, shape: ShapeId) -> Vec<Part> {
+        let types = &self.shapes.program.types;
+        let part = |link| move |shape| Part { shape, link };
+        match *self.shapes.get(shape) {
+            Shape::Everything => Vec::new(),
+            Shape::Array(element) => vec![Part { shape: element, link: Link::Element }],
+            Shape::Plain(ty) => match types[ty] {
+                TypeKind::File(kind) if !kind.reads && !kind.writes => (types.iter())
+                    .filter(|(_, kind)| matches!(kind, TypeKind::File(_)))
+                    .map(|(file, _)| self.shapes.of(file))
+                    .map(part(Link::Direct))
+                    .collect(),
+                _ => Vec::new(),
+            },
+            Shape::Parameter(..) | Shape::Any(..) => {
+                let meanings = self.relations.meanings(&mut self.shapes, shape);
+                meanings.iter().copied().map(part(Link::Meaning)).collect()
+            }
+            Shape::Record(record, _) => {
+                let mut parts = self.owned_fields(shape);
+                let heirs = self.heirs[record].clone();
+                let heirs = heirs.into_iter().filter_map(|heir| self.heir_of(shape, heir));
+                parts.extend(heirs.map(part(Link::Direct)));
+                parts
+            }
+        }
+    }
+
+    fn owned_fields(&mut self, shape: ShapeId) -> Vec<Part> {
+        let program = self.shapes.program;
+        let mut parts = Vec::new();
+        let mut next = Some(shape);
+        while let Some(holder) = next
+            && let Some(record) = self.shapes.record(holder)
+        {
+            for &field in &program.records[record].fields {
+                let holding = program.fields[field].variable.holding;
+                let kind = &program.types[holding.ty];
+                if kind.is_object() && holding.access != Access::Weak {
+                    let declared = self.shapes.of(holding.ty.id);
+                    let is_argument = matches!(kind, TypeKind::Parameter(..));
+                    parts.push(Part {
+                        shape: self.shapes.substitute(declared, Some(holder)),
+                        link: if is_argument { Link::Argument } else { Link::Direct },
+                    });
+                }
+            }
+            next = self.shapes.base(holder);
+        }
+        parts
+    }
+
+    /// The instance of `heir` that extends `shape`, if there can be one.
+    fn heir_of(&mut self, shape: ShapeId, heir: RecordId) -> Option<ShapeId> {
+        let erased = self.shapes.erased(heir);
+        let own = self.shapes.own(heir);
+        let Some(base) = self.shapes.as_base(own, self.shapes.record(shape)?) else {
+            return Some(erased);
+        };
+        let arguments = |shapes: &Shapes, shape| match shapes.get(shape) {
+            Shape::Record(_, arguments) => arguments.clone(),
+            _ => Arguments::new(),
+        };
+        let mut found = arguments(&self.shapes, erased);
+        let pairs = arguments(&self.shapes, base).into_iter().zip(arguments(&self.shapes, shape));
+        for (declared, actual) in pairs {
+            if let Shape::Parameter(_, index) = *self.shapes.get(declared) {
+                *found.get_mut(index as usize)? = actual;
+            }
+        }
+        let instance = self.shapes.instance(heir, found);
+        self.relations.related(&mut self.shapes, instance, shape).then_some(instance)
+    }
+
+    pub fn threats(&mut self, user: TypeId) -> Rc<Threats> {
+        let user = self.shapes.of(user);
+        if let Some(threats) = self.threats.get(&user) {
+            return Rc::clone(threats);
+        }
+        let mut related = vec![self.shapes.intern(Shape::Everything)];
+        for &meaning in self.relations.meanings(&mut self.shapes, user).iter() {
+            let mut candidates = self.candidates(meaning);
+            candidates.retain(|&other| self.relations.related(&mut self.shapes, meaning, other));
+            related.extend(candidates);
+        }
+        let mut holders = FixedBitSet::new();
+        let mut pending = related.clone();
+        while let Some(shape) = pending.pop() {
+            if !holders.contains(shape.index()) {
+                holders.grow_and_insert(shape.index());
+                pending.extend(&self.holders[shape]);
+            }
+        }
+        let threats = Rc::new(Threats { related, holders });
+        self.threats.insert(user, Rc::clone(&threats));
+        threats
+    }
+
+    /// The included shapes that may be related to this one.
+    fn candidates(&self, shape: ShapeId) -> Vec<ShapeId> {
+        let record = match *self.shapes.get(shape) {
+            Shape::Record(record, _) => record,
+            Shape::Plain(_) | Shape::Array(_) => return self.built_in.clone(),
+            _ => return vec![shape],
+        };
+        let program = self.shapes.program;
+        let mut relatives: Vec<_> = lineage(program, record).skip(1).collect();
+        relatives.extend(program.records[record].supports.iter().map(|(interface, _)| *interface));
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![record];
+        while let Some(heir) = pending.pop() {
+            if seen.insert(heir) {
+                relatives.push(heir);
+                pending.extend(&self.heirs[heir]);
+            }
+        }
+        relatives.iter().flat_map(|&relative| &self.instances[relative]).copied().collect()
+    }
+
+    /// Whether the shallow part of what `deleted` holds is a threat.
+    pub fn shallow_hits(&mut self, deleted: ShapeId, threats: &Threats) -> bool {
+        threats.holders.contains(deleted.index()) && {
+            let shallow = self.shallow(deleted);
+            threats.related.iter().any(|related| shallow.contains(related.index()))
+        }
+    }
+
+    /// Whether what `deleted` holds beyond its shallow part is a threat.
+    pub fn rest_hits(&mut self, deleted: ShapeId, threats: &Threats) -> bool {
+        if !threats.holders.contains(deleted.index()) {
+            return false;
+        }
+        if !self.deep.contains_key(&deleted) {
+            self.deep.insert(deleted, self.gather(deleted, |_, _| Some(false)));
+        }
+        let (shallow, deep) = (self.shallow(deleted), &self.deep[&deleted]);
+        let mut related = threats.related.iter().map(|related| related.index());
+        related.any(|related| deep.contains(related) && !shallow.contains(related))
+    }
+
+    fn shallow(&mut self, shape: ShapeId) -> Rc<FixedBitSet> {
+        if !self.shallow.contains_key(&shape) {
+            let members = self.gather(shape, |link, in_argument| match link {
+                Link::Element => None,
+                Link::Direct => (!in_argument).then_some(false),
+                Link::Argument => (!in_argument).then_some(true),
+                Link::Meaning => Some(true),
+            });
+            self.shallow.insert(shape, Rc::new(members));
+        }
+        Rc::clone(&self.shallow[&shape])
+    }
+
+    /// `follow` is told whether the holder is a type argument, and says the same of the part, or
+    /// gives `None` to leave the part out.
+    fn gather(&self, shape: ShapeId, follow: fn(Link, bool) -> Option<bool>) -> FixedBitSet {
+        let mut members = FixedBitSet::new();
+        let mut seen = FxHashSet::default();
+        let mut pending = vec![(shape, false)];
+        while let Some((shape, in_argument)) = pending.pop() {
+            if seen.insert((shape, in_argument)) {
+                members.grow_and_insert(shape.index());
+                let parts = self.parts(shape).iter();
+                pending.extend(parts.filter_map(|p| Some((p.shape, follow(p.link, in_argument)?))));
+            }
+        }
+        members
+    }
+}

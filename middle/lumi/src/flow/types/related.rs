@@ -1,0 +1,169 @@
+//! Which types convert to each other, when a generic parameter stands for each of its arguments.
+
+use super::{Shape, ShapeId, Shapes};
+use crate::tree::{IntName, Program, RecordId, Signature, TypeId, TypeKind};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+
+/// The arguments that the program gives for each generic parameter.
+pub struct Relations {
+    given: FxHashMap<ShapeId, Vec<ShapeId>>,
+    meanings: FxHashMap<ShapeId, Rc<[ShapeId]>>,
+    arguments_convert: FxHashMap<(ShapeId, ShapeId), bool>,
+}
+
+impl Relations {
+    pub fn new(shapes: &mut Shapes) -> Self {
+        let mut given = FxHashMap::<_, Vec<_>>::default();
+        for (_, kind) in shapes.program.types.iter() {
+            let TypeKind::Record(record, arguments) = kind else { continue };
+            for (index, &argument) in arguments.iter().enumerate() {
+                let parameter = shapes.intern(Shape::Any(*record, index as u32));
+                let argument = shapes.of(argument);
+                given.entry(parameter).or_default().push(shapes.substitute(argument, None));
+            }
+        }
+        Self { given, meanings: FxHashMap::default(), arguments_convert: FxHashMap::default() }
+    }
+
+    /// What a shape stands for: itself, and for a parameter all that is given for it.
+    pub fn meanings(&mut self, shapes: &mut Shapes, shape: ShapeId) -> Rc<[ShapeId]> {
+        let shape = match shapes.get(shape) {
+            Shape::Parameter(..) => shapes.substitute(shape, None),
+            _ => shape,
+        };
+        let meanings = self.meanings.entry(shape).or_insert_with(|| {
+            let mut found = vec![shape];
+            let mut seen = FxHashSet::from_iter([shape]);
+            let mut next = 0;
+            while let Some(parameter) = found.get(next) {
+                let given = self.given.get(parameter).into_iter().flatten();
+                found.extend(given.filter(|&&argument| seen.insert(argument)));
+                next += 1;
+            }
+            found.into()
+        });
+        Rc::clone(meanings)
+    }
+
+    /// A parameter is here taken as it stands, without its meanings.
+    pub fn related(&mut self, shapes: &mut Shapes, a: ShapeId, b: ShapeId) -> bool {
+        self.converts(shapes, a, b) || self.converts(shapes, b, a)
+    }
+
+    fn converts(&mut self, shapes: &mut Shapes, from: ShapeId, to: ShapeId) -> bool {
+        if from == to {
+            return true;
+        }
+        let program = shapes.program;
+        match (shapes.get(from), shapes.get(to)) {
+            (&Shape::Record(record, _), &Shape::Record(target, _)) => {
+                supports(program, record, target)
+                    || shapes
+                        .as_base(from, target)
+                        .is_some_and(|base| self.instance_converts(shapes, base, to))
+            }
+            (&Shape::Array(a), &Shape::Array(b)) => self.same_element(shapes, a, b),
+            (Shape::Plain(text), &Shape::Array(element)) => match shapes.get(element) {
+                Shape::Plain(element) => matches!(
+                    (&program.types[*text], &program.types[*element]),
+                    (TypeKind::String, TypeKind::Int(_, IntName::Char))
+                        | (TypeKind::Buffer, TypeKind::Int(_, IntName::Byte))
+                ),
+                _ => false,
+            },
+            (Shape::Plain(a), Shape::Plain(b)) => match (&program.types[*a], &program.types[*b]) {
+                (TypeKind::File(a), TypeKind::File(b)) => {
+                    let is_any_file = !b.reads && !b.writes;
+                    is_any_file || (a.reads && a.writes && a.binary == b.binary)
+                }
+                _ => false,
+            },
+            _ => false,
+        }
+    }
+
+    fn same_element(&mut self, shapes: &mut Shapes, a: ShapeId, b: ShapeId) -> bool {
+        match (shapes.get(a), shapes.get(b)) {
+            (&Shape::Array(a), &Shape::Array(b)) => self.same_element(shapes, a, b),
+            (Shape::Record(x, _), Shape::Record(y, _)) => x == y && self.converts(shapes, a, b),
+            (Shape::Plain(a), Shape::Plain(b)) => {
+                a.conditional == b.conditional && may_be_same(shapes.program, a.id, b.id)
+            }
+            _ => false,
+        }
+    }
+
+    /// Both are instances of one record.
+    fn instance_converts(&mut self, shapes: &mut Shapes, from: ShapeId, to: ShapeId) -> bool {
+        let (Shape::Record(_, from), Shape::Record(_, to)) =
+            (shapes.get(from).clone(), shapes.get(to).clone())
+        else {
+            return false;
+        };
+        from.into_iter().zip(to).all(|(from, to)| self.argument_converts(shapes, from, to))
+    }
+
+    fn argument_converts(&mut self, shapes: &mut Shapes, from: ShapeId, to: ShapeId) -> bool {
+        if from == to {
+            return true;
+        }
+        if let Some(&known) = self.arguments_convert.get(&(from, to)) {
+            return known;
+        }
+        // A parameter can stand for a type that mentions it. Assuming yes is the safe side.
+        self.arguments_convert.insert((from, to), true);
+        let (sources, targets) = (self.meanings(shapes, from), self.meanings(shapes, to));
+        let converts =
+            sources.iter().any(|&a| targets.iter().any(|&b| self.converts(shapes, a, b)));
+        self.arguments_convert.insert((from, to), converts);
+        converts
+    }
+}
+
+fn supports(program: &Program, record: RecordId, interface: RecordId) -> bool {
+    program.records[record].supports.iter().any(|(supported, _)| *supported == interface)
+}
+
+/// Whether the types are the same, when a generic parameter matches any type.
+pub fn may_be_same(program: &Program, a: TypeId, b: TypeId) -> bool {
+    let same = |a: &TypeId, b: &TypeId| may_be_same(program, *a, *b);
+    a == b
+        || match (&program.types[a], &program.types[b]) {
+            (TypeKind::Parameter(..), _) | (_, TypeKind::Parameter(..)) => true,
+            (TypeKind::Array(a), TypeKind::Array(b)) => same(&a.id, &b.id),
+            (TypeKind::Record(a, these), TypeKind::Record(b, those)) => {
+                a == b && these.iter().zip(those).all(|(a, b)| same(a, b))
+            }
+            (TypeKind::Func(a), TypeKind::Func(b)) => signatures_match(program, a, b),
+            _ => false,
+        }
+}
+
+fn signatures_match(program: &Program, a: &Signature, b: &Signature) -> bool {
+    let these = a.parameters.iter().chain(&a.outputs);
+    let those = b.parameters.iter().chain(&b.outputs);
+    a.raises == b.raises
+        && a.parameters.len() == b.parameters.len()
+        && a.outputs.len() == b.outputs.len()
+        && these.zip(those).all(|(a, b)| {
+            a.access == b.access
+                && a.ty.conditional == b.ty.conditional
+                && may_be_same(program, a.ty.id, b.ty.id)
+        })
+}
+
+/// Whether the type mentions a generic parameter or an erased type.
+pub fn is_generic(program: &Program, ty: TypeId) -> bool {
+    match &program.types[ty] {
+        TypeKind::Parameter(..) => true,
+        TypeKind::Array(element) => is_generic(program, element.id),
+        TypeKind::Record(record, arguments) => {
+            arguments.len() < program.records[*record].parameters.len()
+                || arguments.iter().any(|&argument| is_generic(program, argument))
+        }
+        TypeKind::Func(signature) => (signature.parameters.iter().chain(&signature.outputs))
+            .any(|holding| is_generic(program, holding.ty.id)),
+        _ => false,
+    }
+}
