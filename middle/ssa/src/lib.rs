@@ -3,6 +3,7 @@
 //! Integers are mathematical: a value has a range, not a machine width, and arithmetic is exact
 //! unless the instruction says that it wraps. The backend picks the widths.
 
+mod builder;
 mod cfg;
 mod function;
 mod instruction;
@@ -14,6 +15,7 @@ mod types;
 mod verify;
 mod visit;
 
+pub use builder::{Builder, Failure, ModuleBuilder, Variable};
 pub use cfg::{Cfg, Dominators, Step};
 pub use function::*;
 pub use instruction::*;

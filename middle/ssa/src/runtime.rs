@@ -13,8 +13,8 @@ pub const ERROR_ALIGN: u64 = 4;
 const ERROR_HAS_MESSAGE: u8 = 1;
 
 /// The bytes of an error that lasts as long as the program.
-pub fn constant_error(message: Option<&str>) -> Vec<u8> {
-    let text = message.unwrap_or_default().as_bytes();
+pub fn constant_error(message: Option<&[u8]>) -> Vec<u8> {
+    let text = message.unwrap_or_default();
     let flags = if message.is_some() { ERROR_HAS_MESSAGE } else { 0 };
     [&(text.len() as u32).to_le_bytes()[..], &[flags], text].concat()
 }
