@@ -3,6 +3,8 @@
 
 mod check;
 pub mod flow;
+mod lower;
 pub mod tree;
 
 pub use check::{Goal, check};
+pub use lower::{Options, ShimCompiler, lower};

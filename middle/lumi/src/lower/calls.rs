@@ -1,0 +1,386 @@
+//! Calls, their outputs, and mocks.
+
+use super::errors::{Problem, Severity};
+use super::function::Lowerer;
+use super::passing::Pending;
+use super::places::{Place, Storage};
+use super::references::{Origin, Reference};
+use super::scopes::Temporary;
+use super::unit::{Instance, Job};
+use crate::tree::{Body, Call, Callee, Expr, FunctionId, Holding, Signature, TypeKind};
+use langc_ssa::{self as ssa, Failure, Value, Values};
+use smallvec::smallvec;
+
+/// What a call runs, once that has been evaluated.
+#[derive(Clone, Copy)]
+pub enum Target<'a> {
+    /// A built-in or native function, whose body stands at the call.
+    Expanded(FunctionId),
+    Direct {
+        function: FunctionId,
+        with_mock: bool,
+    },
+    Dynamic(FunctionId),
+    Address(Value, &'a Signature),
+}
+
+/// Where an output goes.
+pub struct Receiver {
+    pub declared: Holding,
+    pub place: Option<Place>,
+    /// The output is the place itself.
+    pub is_place: bool,
+}
+
+impl Receiver {
+    /// The address of the memory that the output is.
+    fn shared_address(&self) -> Option<Value> {
+        match self.place.as_ref().filter(|_| self.is_place)?.storage {
+            Storage::Memory { address, .. } => Some(address),
+            _ => None,
+        }
+    }
+
+    fn is_same_place(&self, other: &Self) -> bool {
+        let storages = self.place.as_ref().zip(other.place.as_ref());
+        self.is_place && other.is_place && storages.is_some_and(|(a, b)| a.storage == b.storage)
+    }
+}
+
+/// An output, after its call.
+pub struct Returned {
+    pub holding: Holding,
+    pub parts: Values,
+    pub origin: Origin,
+}
+
+impl<'a> Lowerer<'a, '_> {
+    /// Gives the last output.
+    pub fn call(&mut self, whole: &Expr, call: &Call) -> Option<Returned> {
+        let target = self.target(&call.callee);
+        if self.sets_pointer(target, &call.arguments) {
+            return None;
+        }
+        let arguments = self.prepare_arguments(target, &call.arguments, 0);
+        let receivers: Vec<_> = (call.outputs.iter())
+            .map(|output| {
+                let place = output.target.as_ref().map(|target| self.place(target));
+                Receiver {
+                    declared: output.declared,
+                    is_place: output.is_target && place.is_some(),
+                    place,
+                }
+            })
+            .collect();
+        self.locate(whole.span);
+        let arguments = self.secure_all(arguments);
+        self.hand_over(arguments, |this, arguments| this.perform(target, &arguments, &receivers))
+            .pop()
+    }
+
+    pub fn target(&mut self, callee: &Callee) -> Target<'a> {
+        match *callee {
+            Callee::Dynamic(method) if self.unit.tables.has_versions(method) => {
+                Target::Dynamic(method)
+            }
+            Callee::Function(function) | Callee::Dynamic(function) => {
+                self.direct_target(function, true)
+            }
+            Callee::Original(function) => self.direct_target(function, false),
+            Callee::Value(ref value) => {
+                let TypeKind::Func(signature) = self.kind(value.ty) else {
+                    unreachable!("only a Func is called")
+                };
+                let address = self.primitive(value)[0];
+                let is_set = self.ssa.is_not_null(address);
+                self.check(is_set, Problem::Empty, Severity::Fatal);
+                Target::Address(address, signature)
+            }
+        }
+    }
+
+    pub fn direct_target(&self, function: FunctionId, with_mock: bool) -> Target<'a> {
+        let declared = &self.program.functions[function];
+        match declared.body {
+            Body::Builtin(_) | Body::Native { .. } if !with_mock || declared.mock.is_none() => {
+                Target::Expanded(function)
+            }
+            _ => Target::Direct { function, with_mock },
+        }
+    }
+
+    /// `first` is the index of the parameter that the first argument is for.
+    pub fn prepare_arguments(
+        &mut self,
+        target: Target,
+        arguments: &[Expr],
+        first: usize,
+    ) -> Vec<Pending> {
+        let prepare = |(index, argument)| {
+            self.constant_argument(target, first + index, argument)
+                .unwrap_or_else(|| self.prepare(argument))
+        };
+        arguments.iter().enumerate().map(prepare).collect()
+    }
+
+    /// Calls with arguments that have moved.
+    pub fn perform(
+        &mut self,
+        target: Target<'a>,
+        arguments: &[Values],
+        receivers: &[Receiver],
+    ) -> Vec<Returned> {
+        if let Target::Expanded(function) = target {
+            let outer = self.expanding.replace(function);
+            let results = self.expand(function, arguments);
+            self.expanding = outer;
+            let holders = self.output_holders(receivers);
+            return self.receive(receivers, &holders, results, Delivery::Expanded);
+        }
+        let needs_addresses = receivers.iter().enumerate().any(|(index, receiver)| {
+            receiver.shared_address().is_some()
+                || receivers[..index].iter().any(|other| other.is_same_place(receiver))
+        });
+        let (callee, signature, by_address) = self.resolve(target, arguments, needs_addresses);
+        let mut args: Values = arguments.iter().flatten().copied().collect();
+        let addresses = by_address.then(|| self.output_addresses(receivers));
+        match &addresses {
+            Some(addresses) => args.extend_from_slice(addresses),
+            None => {
+                receivers.iter().for_each(|receiver| args.extend(self.initial_output(receiver)))
+            }
+        }
+        args.extend(signature.can_fail.then(|| self.is_caught()));
+        let holders = self.output_holders(receivers);
+        let (results, failure) = self.ssa.call(callee, &signature, &args);
+        self.on_failure(failure, |this, Failure { error, results, .. }| {
+            let results = this.outputs_after(receivers, addresses.as_deref(), &results);
+            this.receive(receivers, &holders, results, Delivery::Raised);
+            this.propagate(error);
+        });
+        let results = self.outputs_after(receivers, addresses.as_deref(), &results);
+        self.receive(receivers, &holders, results, Delivery::Returned)
+    }
+
+    /// The callee, its signature, and whether it takes its outputs by address.
+    fn resolve(
+        &mut self,
+        target: Target<'a>,
+        arguments: &[Values],
+        by_address: bool,
+    ) -> (ssa::Callee, ssa::Signature, bool) {
+        let (address, signature) = match target {
+            Target::Expanded(_) => unreachable!("nothing is called"),
+            Target::Direct { function, with_mock } => {
+                let id = self
+                    .unit
+                    .request(Job::Function(self.unit.instance(function, with_mock, by_address)));
+                return (
+                    ssa::Callee::Direct(id),
+                    self.unit.out.module.functions[id].signature.clone(),
+                    by_address,
+                );
+            }
+            Target::Dynamic(method) => (
+                self.load_method(arguments[0][1], method),
+                &self.program.functions[method].signature,
+            ),
+            Target::Address(address, signature) => (address, signature),
+        };
+        if by_address {
+            self.unit
+                .findings
+                .indirect_by_address
+                .insert((signature.parameters.len(), signature.outputs.len()));
+        }
+        let by_address = self.unit.is_indirect_by_address(signature);
+        let signature = self.unit.signature(signature, by_address);
+        (ssa::Callee::Indirect(address, Box::new(signature.clone())), signature, by_address)
+    }
+
+    fn initial_output(&mut self, receiver: &Receiver) -> Values {
+        match &receiver.place {
+            Some(place) if receiver.is_place => self.read(place),
+            _ => self.defaults(receiver.declared),
+        }
+    }
+
+    fn output_addresses(&mut self, receivers: &[Receiver]) -> Values {
+        let mut addresses = Values::new();
+        for (index, receiver) in receivers.iter().enumerate() {
+            let twin = receivers[..index].iter().position(|other| other.is_same_place(receiver));
+            let address = receiver
+                .shared_address()
+                .or(twin.map(|twin| addresses[twin]))
+                .unwrap_or_else(|| {
+                    let initial = self.initial_output(receiver);
+                    self.spill(receiver.declared, &initial)
+                });
+            addresses.push(address);
+        }
+        addresses
+    }
+
+    fn outputs_after(
+        &mut self,
+        receivers: &[Receiver],
+        addresses: Option<&[Value]>,
+        results: &[Value],
+    ) -> Vec<Values> {
+        let mut results = results.iter().copied();
+        let output = |(index, receiver): (usize, &Receiver)| match addresses {
+            Some(addresses) => self.load_parts(addresses[index], receiver.declared, None),
+            None => {
+                results.by_ref().take(self.unit.layouts.parts(receiver.declared).len()).collect()
+            }
+        };
+        receivers.iter().enumerate().map(output).collect()
+    }
+
+    /// A temporary for each output that is no place and must be destroyed.
+    fn output_holders(&mut self, receivers: &[Receiver]) -> Vec<Option<(Temporary, Place)>> {
+        let holder = |receiver: &Receiver| {
+            let needs_one =
+                !receiver.is_place && self.unit.layouts.duties(receiver.declared).needs_destruction;
+            needs_one.then(|| self.new_temporary(receiver.declared))
+        };
+        receivers.iter().map(holder).collect()
+    }
+
+    fn receive(
+        &mut self,
+        receivers: &[Receiver],
+        holders: &[Option<(Temporary, Place)>],
+        results: Vec<Values>,
+        delivery: Delivery,
+    ) -> Vec<Returned> {
+        let mut outputs = Vec::new();
+        for ((receiver, holder), parts) in receivers.iter().zip(holders).zip(results) {
+            let mut output =
+                Returned { holding: receiver.declared, parts, origin: Origin::Borrowed };
+            if let Some((temporary, place)) = holder {
+                self.write(place, &output.parts);
+                output.origin = Origin::Temporary(*temporary);
+            }
+            match &receiver.place {
+                Some(place) if receiver.is_place => {
+                    if delivery == Delivery::Expanded || receiver.shared_address().is_none() {
+                        self.write(place, &output.parts);
+                    }
+                    output.origin = Origin::Place(place.clone());
+                }
+                Some(place)
+                    if delivery != Delivery::Raised
+                        || !self.kind(output.holding.ty).is_object() =>
+                {
+                    self.assign_output(place, &output);
+                    output.origin = Origin::Place(place.clone());
+                }
+                _ => {}
+            }
+            outputs.push(output);
+        }
+        outputs
+    }
+
+    /// Assigns an output to a target of another type.
+    fn assign_output(&mut self, place: &Place, output: &Returned) {
+        let (from, to) = (output.holding, place.holding);
+        let parts = if self.kind(from.ty).is_object() {
+            let reference = self.assemble(from, &output.parts);
+            let reference = self.convert_reference(reference, from.ty, to.ty);
+            if let Origin::Temporary(temporary) = output.origin {
+                self.forget(temporary);
+            }
+            self.disassemble(to, &reference)
+        } else if *self.kind(to.ty) == TypeKind::Long {
+            let value = self.as_integer(&output.parts, from.ty);
+            let long = self.long_from_int(value, to.ty);
+            let long = self.own(long, to.ty);
+            self.forget(long.temporary);
+            long.parts
+        } else {
+            self.convert_primitive(output.parts.clone(), from.ty, to.ty)
+        };
+        self.replace(place, &parts);
+    }
+
+    /// Ends the function with a call that has its signature, and leaves no line in a traceback.
+    pub fn forward(&mut self, instance: Instance, args: &[Value], afterwards: impl Fn(&mut Self)) {
+        let function = self.unit.request(Job::Function(instance));
+        let (results, failure) = self.call_direct(function, args);
+        self.on_failure(failure, |this, failure| {
+            afterwards(this);
+            this.ssa.fail(failure.error, &failure.results);
+        });
+        afterwards(self);
+        self.ssa.return_values(&results);
+    }
+
+    /// The body of a function that has a mock.
+    pub fn dispatch_to_mock(&mut self, instance: Instance) {
+        let function = &self.program.functions[instance.function];
+        let mock = function.mock.expect("only a function with a mock dispatches");
+        self.function = Some(instance.function);
+        let (flag, inactive) = (self.unit.flag(Some(instance.function)), self.ssa.new_block());
+        let flag = self.address_of_global(flag);
+        let is_active = self.ssa.load(flag, ssa::Type::BOOL, None);
+        self.ssa.continue_if(is_active, inactive);
+
+        let (arguments, rest) = self.split_arguments(function);
+        let wanted = &self.program.functions[mock].signature.parameters;
+        let mut args = Values::new();
+        let mut copies: Vec<Reference> = Vec::new();
+        for ((parts, given), wanted) in
+            arguments.iter().zip(&function.signature.parameters).zip(wanted)
+        {
+            if self.is_string(wanted.ty) && !self.is_string(given.ty) {
+                copies.push(self.copy_to_string(parts[0], parts[1]));
+                args.extend([
+                    copies[copies.len() - 1].address,
+                    copies[copies.len() - 1].lengths[0],
+                ]);
+            } else {
+                args.extend_from_slice(parts);
+            }
+        }
+        args.extend(rest);
+        let free_copies = |this: &mut Self| copies.iter().for_each(|copy| this.free_string(copy));
+        self.forward(
+            self.unit.instance(mock, false, instance.outputs_by_address),
+            &args,
+            free_copies,
+        );
+
+        self.ssa.switch_to(inactive);
+        let original = self.unit.instance(instance.function, false, instance.outputs_by_address);
+        self.forward(original, &self.ssa.params(), |_| {});
+    }
+
+    /// Calls a mock that watches memory, with its one parameter or output, and drops its error.
+    pub fn call_memory_mock(&mut self, mock: FunctionId, argument: Value) -> Values {
+        let mut args: Values = smallvec![argument];
+        args.extend(self.program.functions[mock].signature.raises.then(|| self.ssa.int(true)));
+        let function = self.unit.request(Job::Function(self.unit.instance(mock, false, false)));
+        let (results, failure) = self.call_direct(function, &args);
+        let Some(failure) = failure else { return results };
+        let outputs: Vec<_> =
+            results.iter().map(|&ok| self.ssa.variable_with(ssa::Type::BOOL, ok)).collect();
+        let after = self.ssa.new_block();
+        self.fill(failure.block, |this| {
+            this.drop_error(failure.error);
+            outputs.iter().zip(failure.results).for_each(|(&output, ok)| this.ssa.set(output, ok));
+            this.ssa.jump(after);
+        });
+        self.ssa.enter(after);
+        outputs.into_iter().map(|output| self.ssa.get(output)).collect()
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Delivery {
+    Returned,
+    Raised,
+    /// The body stood at the call, and has written no output yet.
+    Expanded,
+}

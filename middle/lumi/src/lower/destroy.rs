@@ -1,0 +1,251 @@
+//! Destroying objects. An owner that was moved or never assigned is null, whatever its type.
+
+use super::cells::Cell;
+use super::function::Lowerer;
+use super::layout::{Layout, in_place, lineage, record_of};
+use super::references::Reference;
+use super::regions::Home;
+use super::sequences::OBJECT_SIZES;
+use super::unit::{Job, takes_pointers};
+use crate::tree::{Access, FieldId, Holding, RecordId, RecordKind, Type, TypeKind, Variable};
+use langc_ssa::runtime::Runtime;
+use langc_ssa::{Callee, Value, Values};
+use smallvec::smallvec;
+
+impl Lowerer<'_, '_> {
+    /// Ends the life of an owner, a weak reference or a `Long`.
+    pub fn drop_parts(&mut self, holding: Holding, parts: &[Value]) {
+        if *self.kind(holding.ty) == TypeKind::Long {
+            return self.release_long(parts);
+        }
+        let reference = self.assemble(holding, parts);
+        let cell = self.existing_cell(reference.cell);
+        if holding.access.is_owner() {
+            let exists = self.ssa.is_not_null(reference.address);
+            self.when(exists, |this| this.delete(&reference, holding.ty, cell));
+        }
+        self.release_cell(cell);
+    }
+
+    fn delete(&mut self, object: &Reference, ty: Type, cell: Value) {
+        let args = [object.address, cell];
+        match (self.kind(ty), object.table) {
+            (&TypeKind::Record(record, _), _)
+                if self.program.records[record].kind == RecordKind::Struct =>
+            {
+                self.call_helper(Job::Delete(record), &args);
+            }
+            (TypeKind::File(_), _) => drop(self.call_helper(Job::DeleteFile, &args)),
+            (_, Some(table)) => {
+                let (delete, signature) = (self.load_delete(table), takes_pointers(2));
+                self.ssa.call(
+                    Callee::Indirect(delete, Box::new(signature.clone())),
+                    &signature,
+                    &args,
+                );
+            }
+            (_, None) => {
+                self.destroy(object, ty);
+                let size = self.size_of(ty, &object.lengths);
+                let size = self.ssa.narrow(size, OBJECT_SIZES);
+                self.ssa.free(object.address, size);
+            }
+        }
+    }
+
+    pub fn delete_record(&mut self, record: RecordId, address: Value, cell: Value) {
+        self.destroy_record(record, address, Cell::Owned(cell));
+        let size = self.ssa.int(self.unit.layouts.record(record).size);
+        self.ssa.free(address, size);
+    }
+
+    pub fn delete_file(&mut self, address: Value, cell: Value) {
+        self.outdate_cell(cell);
+        self.runtime(Runtime::FileDrop, &[address]);
+        let size = self.ssa.int(Layout::POINTER.size);
+        self.ssa.free(address, size);
+    }
+
+    /// Destroys the object that a variable or field holds in place.
+    pub fn destroy_variable(&mut self, address: Value, variable: &Variable) {
+        let object = self.object_in(address, variable);
+        self.destroy(&object, variable.holding.ty);
+        self.release_own_cell(&object);
+    }
+
+    /// Destroys an object whose constructor has raised, or has not run.
+    pub fn abandon(&mut self, object: &Reference, ty: Type) {
+        match record_of(self.program, ty.id).filter(|&record| self.needs_constructor(record)) {
+            Some(record) => {
+                self.outdate(object.cell);
+                self.call_helper(
+                    Job::DestroyFields { record, unfinished: true },
+                    &[object.address],
+                );
+            }
+            None => self.destroy(object, ty),
+        }
+        self.release_own_cell(object);
+    }
+
+    /// Outdates the object's cell on the way, but does not release it.
+    fn destroy(&mut self, object: &Reference, ty: Type) {
+        if let Some(record) = record_of(self.program, ty.id) {
+            return self.destroy_record(record, object.address, object.cell);
+        }
+        // First, so that no element's cleanup reaches one that is already destroyed.
+        self.outdate(object.cell);
+        if !self.unit.layouts.duties(in_place(ty)).needs_destruction {
+            return;
+        }
+        self.for_each_leaf(object, ty, &|this, leaf, ty| match *this.kind(ty) {
+            TypeKind::Record(record, _) => this.destroy_record(record, leaf.address, Cell::None),
+            TypeKind::File(_) => drop(this.runtime(Runtime::FileDrop, &[leaf.address])),
+            _ => {
+                let element = this.memory(leaf.address, in_place(ty), Home::Element);
+                let parts = this.read(&element);
+                this.drop_parts(element.holding, &parts);
+            }
+        });
+    }
+
+    fn destroy_record(&mut self, record: RecordId, address: Value, cell: Cell) {
+        for ancestor in lineage(self.program, record) {
+            let Some(cleanup) = self.program.records[ancestor].cleanup else { continue };
+            let mut args: Values = smallvec![address];
+            args.extend(
+                self.unit.layouts.record_has_table(ancestor).then(|| self.record_table(record)),
+            );
+            self.call_helper(Job::Function(self.unit.instance(cleanup, true, false)), &args);
+        }
+        self.outdate(cell);
+        if self.unit.layouts.record_duties(record).needs_destruction {
+            self.call_helper(Job::DestroyFields { record, unfinished: false }, &[address]);
+        }
+    }
+
+    pub fn destroy_fields(&mut self, record: RecordId, address: Value, unfinished: bool) {
+        let program = self.program;
+        for ancestor in lineage(program, record).into_iter().rev() {
+            if let Some(mock) = program.records[ancestor].delete_mock {
+                self.call_memory_mock(mock, address);
+            }
+            for &field in program.records[ancestor].fields.iter().rev() {
+                if self
+                    .unit
+                    .layouts
+                    .duties(program.fields[field].variable.holding)
+                    .needs_destruction
+                {
+                    self.destroy_field(address, field, unfinished);
+                }
+            }
+        }
+    }
+
+    fn destroy_field(&mut self, holder: Value, id: FieldId, unfinished: bool) {
+        let field = &self.program.fields[id];
+        let holding = field.variable.holding;
+        let record = record_of(self.program, holding.ty.id);
+        if !holding.access.is_in_place() || !self.kind(holding.ty).is_object() {
+            let place = self.field_place(holder, id);
+            let parts = self.read(&place);
+            let is_link = holding.access.is_owner() && record == Some(field.record);
+            return if is_link {
+                self.delete_chain(id, &parts)
+            } else {
+                self.drop_parts(holding, &parts)
+            };
+        }
+        let address = self.field_address(holder, id);
+        let Some(record) = record.filter(|_| unfinished) else {
+            return self.destroy_variable(address, &field.variable);
+        };
+        // Its own constructor may not have run, and a cleanup relies on what that assigns.
+        let (incomplete, after) = (self.ssa.new_block(), self.ssa.new_block());
+        let is_complete = self.has_all_references(record, address);
+        self.ssa.continue_if(is_complete, incomplete);
+        self.destroy_variable(address, &field.variable);
+        self.ssa.jump(after);
+        self.ssa.switch_to(incomplete);
+        let object = self.object_in(address, &field.variable);
+        self.abandon(&object, holding.ty);
+        self.ssa.enter(after);
+    }
+
+    /// Deletes the nodes that are linked through `link` in a loop, however many there are.
+    fn delete_chain(&mut self, link: FieldId, first: &[Value]) {
+        let holding = self.program.fields[link].variable.holding;
+        let types = self.unit.layouts.parts(holding);
+        let cursor: Vec<_> =
+            types.iter().zip(first).map(|(&ty, &part)| self.ssa.variable_with(ty, part)).collect();
+        let (head, end) = (self.ssa.new_block(), self.ssa.new_block());
+        self.ssa.enter(head);
+        let node: Values = cursor.iter().map(|&part| self.ssa.get(part)).collect();
+        let exists = self.ssa.is_not_null(node[0]);
+        self.ssa.continue_if(exists, end);
+        let place = self.field_place(node[0], link);
+        let next = self.read(&place);
+        self.clear(&place);
+        self.drop_parts(holding, &node);
+        cursor.iter().zip(next).for_each(|(&variable, part)| self.ssa.set(variable, part));
+        self.ssa.jump(head);
+        self.ssa.switch_to(end);
+    }
+
+    fn outdate(&mut self, cell: Cell) {
+        let cell = self.existing_cell(cell);
+        self.outdate_cell(cell);
+    }
+
+    fn release_own_cell(&mut self, object: &Reference) {
+        let cell = self.existing_cell(object.cell);
+        self.release_cell(cell);
+    }
+
+    fn all_fields(&self, record: RecordId) -> Vec<FieldId> {
+        lineage(self.program, record)
+            .into_iter()
+            .flat_map(|id| self.program.records[id].fields.clone())
+            .collect()
+    }
+
+    /// Whether the record has a field without a default.
+    fn needs_constructor(&self, record: RecordId) -> bool {
+        let program = self.program;
+        self.all_fields(record).into_iter().any(|field| {
+            let Holding { access, ty } = program.fields[field].variable.holding;
+            match *self.kind(ty) {
+                _ if !access.is_in_place() => !ty.conditional,
+                TypeKind::Int(range, _) => !range.contains(0),
+                TypeKind::File(_) => true,
+                TypeKind::Record(inner, _) => lineage(program, inner)
+                    .into_iter()
+                    .any(|id| program.records[id].constructor.is_some()),
+                _ => false,
+            }
+        })
+    }
+
+    /// Whether every reference in the object that cannot be empty has been assigned.
+    fn has_all_references(&mut self, record: RecordId, address: Value) -> Value {
+        let mut all = self.ssa.int(true);
+        for field in self.all_fields(record) {
+            let Holding { access, ty } = self.program.fields[field].variable.holding;
+            let is_assigned = match (access, record_of(self.program, ty.id)) {
+                (Access::Var | Access::SVar, Some(inner)) => {
+                    let address = self.field_address(address, field);
+                    self.has_all_references(inner, address)
+                }
+                _ if access.is_in_place() || ty.conditional => continue,
+                _ => {
+                    let place = self.field_place(address, field);
+                    let target = self.read(&place)[0];
+                    self.ssa.is_not_null(target)
+                }
+            };
+            all = self.ssa.and(all, is_assigned);
+        }
+        all
+    }
+}

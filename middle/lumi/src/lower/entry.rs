@@ -1,0 +1,184 @@
+//! Where a program starts: `main`, the test runner, or an export that C calls.
+
+use super::cells::Cell;
+use super::coverage::Coverage;
+use super::errors::{Problem, Severity};
+use super::function::Lowerer;
+use super::layout::Layout;
+use super::references::Reference;
+use super::shim::Wrapper;
+use super::unit::{Job, Unit};
+use crate::Goal;
+use crate::tree::{Body, FunctionId, GlobalId, Root, SystemGlobal, Type};
+use langc_ssa::runtime::Runtime;
+use langc_ssa::{self as ssa, Constant, IntOp, Interval, Value, Values};
+use smallvec::smallvec;
+
+pub fn request_roots(unit: &mut Unit, goal: &Goal) {
+    let program = unit.program;
+    if let Goal::Tests(module) = goal {
+        unit.coverage = Some(Coverage::new(unit, module));
+    }
+    let has_start = unit.has_start();
+    if has_start {
+        unit.request(Job::Start);
+    }
+    for (id, function) in program.functions.iter() {
+        if let Body::Export { .. } = function.body {
+            let entry = unit.request(Job::Export(id));
+            unit.wrappers.insert(Wrapper::Export(id), entry);
+        }
+    }
+    if !has_start && unit.wrappers.is_empty() {
+        unit.exports_all = true;
+        for (id, _) in
+            program.functions.iter().filter(|(_, function)| matches!(function.body, Body::Code(_)))
+        {
+            unit.request(Job::Function(unit.instance(id, false, false)));
+        }
+    }
+}
+
+impl Unit<'_> {
+    fn has_start(&self) -> bool {
+        self.coverage.is_some() || self.program.main.is_some()
+    }
+}
+
+impl Lowerer<'_, '_> {
+    pub fn start(&mut self) {
+        let run = self.unit.request(Job::Run);
+        let mut args = self.ssa.params();
+        args.push(self.ssa.constant(Constant::Function(run)));
+        let status = self.runtime(Runtime::Run, &args);
+        self.ssa.return_values(&status);
+    }
+
+    pub fn run(&mut self) {
+        let program = self.program;
+        self.prepare_globals();
+        let main = program.main.filter(|_| self.unit.coverage.is_none());
+        for function in [program.initializer, main].into_iter().flatten() {
+            self.call_from_start(function, |this| {
+                let args = [this.site(), this.ssa.int(false)];
+                this.runtime(Runtime::TraceCall, &args);
+                let status = this.ssa.int(1);
+                this.ssa.return_values(&[status]);
+            });
+        }
+        let status = if self.unit.coverage.is_some() { self.run_tests() } else { self.ssa.int(0) };
+        self.ssa.return_values(&[status]);
+    }
+
+    fn run_tests(&mut self) -> Value {
+        self.runtime(Runtime::TestsStart, &[]);
+        for &test in &self.program.tests {
+            let name = self.c_string(self.program.functions[test].name.as_bytes());
+            self.runtime(Runtime::TestStart, &[name]);
+            let (yes, no, after) = (self.ssa.int(true), self.ssa.int(false), self.ssa.new_block());
+            let passed = self.ssa.variable_with(ssa::Type::BOOL, yes);
+            self.call_from_start(test, |this| {
+                this.ssa.set(passed, no);
+                this.ssa.jump(after);
+            });
+            self.ssa.enter(after);
+            let passed = self.ssa.get(passed);
+            self.runtime(Runtime::TestEnd, &[passed]);
+        }
+        let table = self.coverage_table();
+        self.runtime(Runtime::TestsFinish, &table)[0]
+    }
+
+    /// Calls a function without arguments. `on_error` runs once an error has been printed.
+    fn call_from_start(&mut self, function: FunctionId, on_error: impl FnOnce(&mut Self)) {
+        let args = Values::from_iter(
+            self.program.functions[function].signature.raises.then(|| self.ssa.int(false)),
+        );
+        let function = self.unit.request(Job::Function(self.unit.instance(function, true, false)));
+        let failure = self.call_direct(function, &args).1;
+        self.on_failure(failure, |this, failure| {
+            this.drop_error(failure.error);
+            on_error(this);
+        });
+    }
+
+    /// In a library, the first export that is called initialises the globals.
+    pub fn initialize_on_first_call(&mut self) {
+        if self.unit.has_start() {
+            return;
+        }
+        let flag = self.unit.flag(None);
+        let flag = self.address_of_global(flag);
+        let is_first = self.ssa.load(flag, ssa::Type::BOOL, None);
+        self.when(is_first, |this| {
+            let no = this.ssa.int(false);
+            this.ssa.store(flag, ssa::Type::BOOL, no, None);
+            this.prepare_globals();
+            if let Some(initializer) = this.program.initializer {
+                this.perform(this.direct_target(initializer, false), &[], &[]);
+            }
+        });
+    }
+
+    /// What comes before the first initializer.
+    fn prepare_globals(&mut self) {
+        for (id, global) in self.program.globals.iter() {
+            let object = match global.system {
+                None => {
+                    self.set_global_default(id);
+                    continue;
+                }
+                Some(SystemGlobal::Argv) => self.arguments(global.variable.holding.ty),
+                Some(SystemGlobal::Stdin) => self.standard_stream(0),
+                Some(SystemGlobal::Stdout) => self.standard_stream(1),
+                Some(SystemGlobal::Stderr) => self.standard_stream(2),
+            };
+            self.set_system_global(id, object);
+        }
+    }
+
+    fn set_system_global(&mut self, global: GlobalId, object: Reference) {
+        let size = self.cell_size();
+        let cell = self.allocate(size, Problem::NoMemoryForCell, Severity::Fatal);
+        self.fill_cell(cell, object.address);
+        let place = self.root_place(Root::Global(global));
+        let parts =
+            self.disassemble(place.holding, &Reference { cell: Cell::Owned(cell), ..object });
+        self.write(&place, &parts);
+    }
+
+    fn standard_stream(&mut self, number: u8) -> Reference {
+        let (size, number) = (self.ssa.int(Layout::POINTER.size), self.ssa.int(number));
+        let file = self.allocate(size, Problem::NoMemory, Severity::Fatal);
+        self.runtime(Runtime::FileStandard, &[file, number]);
+        Reference::to(file, Values::new())
+    }
+
+    /// An array of strings that each have room for the longest argument.
+    fn arguments(&mut self, ty: Type) -> Reference {
+        let (count, zero) = (self.runtime(Runtime::ArgumentCount, &[])[0], self.ssa.int(0));
+        let longest = self.ssa.variable_with(ssa::Type::Int(Interval::unsigned(31)), zero);
+        self.for_each_index(count, |this, index| {
+            let (length, so_far) =
+                (this.runtime(Runtime::Argument, &[index])[1], this.ssa.get(longest));
+            let greater = this.ssa.binary(IntOp::Max, length, so_far);
+            this.ssa.set(longest, greater);
+        });
+        let longest = self.ssa.get(longest);
+        // No array is empty, even where the process has no arguments.
+        let lengths = smallvec![
+            self.ssa.binary_with(IntOp::Max, count, 1),
+            self.ssa.binary_with(IntOp::Add, longest, 1)
+        ];
+        let mut array = Reference::to(zero, lengths);
+        let size = self.size_of(ty, &array.lengths);
+        let size = self.ssa.narrow(size, Interval::U64);
+        array.address = self.allocate(size, Problem::NoMemory, Severity::Fatal);
+        self.for_each_index(count, |this, index| {
+            let (argument, string) =
+                (this.runtime(Runtime::Argument, &[index]), this.element_at(&array, ty, index));
+            this.fill_string(&string, argument[0], argument[1]);
+        });
+        array
+    }
+}

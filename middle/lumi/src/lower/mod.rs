@@ -1,0 +1,84 @@
+//! Lowers a checked program to SSA.
+//!
+//! A primitive or a reference is a short list of SSA values, its *parts* (see `layout`). Outputs
+//! travel in registers, in as parameters and back as results; where the target of one is memory
+//! that the callee could see in another way, a second copy of the function takes their addresses.
+
+mod builtins;
+mod calls;
+mod cells;
+mod conditions;
+mod coverage;
+mod create;
+mod destroy;
+mod entry;
+mod errors;
+mod function;
+mod layout;
+mod long;
+mod loops;
+mod native;
+mod numbers;
+mod passing;
+mod places;
+mod references;
+mod regions;
+mod scopes;
+mod sequences;
+mod shim;
+mod statements;
+mod tables;
+mod text;
+mod unit;
+
+pub use shim::ShimCompiler;
+
+use crate::Goal;
+use crate::tree::{FunctionId, LocalId, NativeTypeId, Program};
+use langc_frontend::{Diagnostic, SourceMap};
+use langc_ssa::Module;
+use layout::Layout;
+use rustc_hash::{FxHashMap, FxHashSet};
+use unit::Unit;
+
+pub struct Options<'a> {
+    pub goal: &'a Goal,
+    /// Whether C's plain `char` is signed on the target.
+    pub char_is_signed: bool,
+}
+
+/// What changes code that is lowered before it is found out. Each is rare, so the program is
+/// lowered again rather than searched first.
+#[derive(Clone, Default, PartialEq)]
+struct Findings {
+    /// The counts of parameters and outputs for which indirect calls pass outputs by address.
+    indirect_by_address: FxHashSet<(usize, usize)>,
+    /// Locals that C holds a pointer to.
+    addressed: FxHashSet<(FunctionId, LocalId)>,
+    native_layouts: FxHashMap<NativeTypeId, Layout>,
+}
+
+/// The only errors are those of the C compiler, which runs if the program uses `native`.
+pub fn lower(
+    program: &Program,
+    sources: &SourceMap,
+    options: &Options,
+    compiler: &mut dyn ShimCompiler,
+) -> Result<Module, Box<Diagnostic>> {
+    let mut findings = Findings::default();
+    let mut compiled = shim::Needs::default();
+    loop {
+        let mut unit = Unit::new(program, sources, options, findings.clone());
+        entry::request_roots(&mut unit, options.goal);
+        unit.lower_requested();
+        let needs = unit.shim_needs();
+        if unit.findings == findings && needs != compiled {
+            unit.findings.native_layouts = shim::compile(program, sources, &needs, compiler)?;
+            compiled = needs;
+        }
+        if unit.findings == findings {
+            return Ok(unit.out.module);
+        }
+        findings = unit.findings;
+    }
+}
