@@ -7,6 +7,7 @@ mod builder;
 mod cfg;
 mod function;
 mod instruction;
+pub mod interface;
 mod interval;
 mod module;
 pub mod runtime;
