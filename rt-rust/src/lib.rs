@@ -1,0 +1,13 @@
+//! The part of the runtime that stands on Rust crates. Programs reach it through the C runtime,
+//! whose `rust.h` declares these functions.
+
+#![no_std]
+#![expect(unsafe_code, reason = "every function here is called from C")]
+
+extern crate alloc;
+
+mod long;
+// Only the archive is built to abort. As a member of the workspace, the crate is merely checked.
+#[cfg(panic = "abort")]
+mod standalone;
+mod text;

@@ -1,0 +1,158 @@
+//! Unbounded integers that have outgrown a word.
+
+use alloc::boxed::Box;
+use core::mem;
+use core::ptr::NonNull;
+use dashu_int::ops::DivRem;
+use dashu_int::{IBig, Sign};
+
+/// The C runtime counts the references, and frees it when none is left.
+#[repr(C)]
+pub struct Big {
+    references: usize,
+    pub value: IBig,
+}
+
+/// `big` is absent exactly when the number fits `word`. If present, it is live.
+#[repr(C)]
+#[derive(Clone, Copy)]
+struct Long {
+    word: i64,
+    big: Option<NonNull<Big>>,
+}
+
+impl Long {
+    /// Puts `value` into `spare`, or into a new box, unless it fits a word.
+    fn new(value: IBig, spare: Option<Box<Big>>) -> Self {
+        if let Ok(word) = i64::try_from(&value) {
+            return Self { word, big: None };
+        }
+        let mut big = spare.unwrap_or_else(|| Box::new(Big { references: 1, value: IBig::ZERO }));
+        big.value = value;
+        Self { word: 0, big: Some(NonNull::from(Box::leak(big))) }
+    }
+
+    fn read<T>(self, reader: impl FnOnce(&IBig) -> T) -> T {
+        match self.big {
+            // SAFETY: it is live, and nothing changes it while it is read.
+            Some(big) => reader(unsafe { &big.as_ref().value }),
+            None => reader(&IBig::from(self.word)),
+        }
+    }
+
+    /// Consumes a reference to this number. `in_place` runs if no other is left, and `copying`
+    /// if the number has to stay as it is.
+    fn combine(
+        self,
+        right: Self,
+        in_place: impl FnOnce(IBig, &IBig) -> IBig,
+        copying: impl FnOnce(&IBig, &IBig) -> IBig,
+    ) -> Self {
+        let Some(big) = self.big.map(NonNull::as_ptr) else {
+            return Self::new(right.read(|right| in_place(self.word.into(), right)), None);
+        };
+        // SAFETY: it is live and came from a box, which the last reference may take back. `right`
+        // may be the same number without a reference of its own, so that is ruled out or read first.
+        unsafe {
+            if (*big).references == 1 && self.big != right.big {
+                let mut owned = Box::from_raw(big);
+                let value = right.read(|right| in_place(mem::take(&mut owned.value), right));
+                return Self::new(value, Some(owned));
+            }
+            let value = right.read(|right| copying(&(*big).value, right));
+            if (*big).references == 1 {
+                return Self::new(value, Some(Box::from_raw(big)));
+            }
+            (*big).references -= 1;
+            Self::new(value, None)
+        }
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_add(left: Long, right: Long) -> Long {
+    left.combine(right, |a, b| a + b, |a, b| a + b)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_sub(left: Long, right: Long) -> Long {
+    left.combine(right, |a, b| a - b, |a, b| a - b)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_mul(left: Long, right: Long) -> Long {
+    left.combine(right, |a, b| a * b, |a, b| a * b)
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_div(left: Long, right: Long) -> Long {
+    left.combine(right, floor_div, |a, b| floor_div(a.clone(), b))
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_mod(left: Long, right: Long) -> Long {
+    left.combine(right, |a, b| with_sign_of(a % b, b), |a, b| with_sign_of(a % b, b))
+}
+
+fn floor_div(left: IBig, right: &IBig) -> IBig {
+    if left.sign() == right.sign() {
+        return left / right;
+    }
+    let (quotient, rest) = left.div_rem(right);
+    if rest.is_zero() { quotient } else { quotient - 1 }
+}
+
+/// Turns the remainder of a truncating division into that of one that rounds down.
+fn with_sign_of(rest: IBig, divisor: &IBig) -> IBig {
+    if rest.is_zero() || rest.sign() == divisor.sign() { rest } else { rest + divisor }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_compare(left: Long, right: Long) -> i8 {
+    left.read(|left| right.read(|right| left.cmp(right))) as i8
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_free(big: Box<Big>) {
+    drop(big);
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_from_unsigned(value: u64) -> Long {
+    Long::new(value.into(), None)
+}
+
+/// # Safety
+/// `digits` points at `length` bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lang_rust_from_digits(digits: *const u8, length: usize) -> Long {
+    // SAFETY: the caller promises it.
+    let digits = unsafe { core::slice::from_raw_parts(digits, length) };
+    let value = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
+    Long::new(value.expect("the compiler passes a well-formed number"), None)
+}
+
+/// The number modulo 2^64.
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_low_word(big: &Big) -> u64 {
+    match big.value.as_sign_words() {
+        (Sign::Positive, words) => words[0],
+        (Sign::Negative, words) => words[0].wrapping_neg(),
+    }
+}
+
+/// The number over 2^64, rounded down and saturated to -2..1.
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_high_word(big: &Big) -> i8 {
+    match big.value.as_sign_words() {
+        (Sign::Positive, [_]) => 0,
+        (Sign::Positive, _) => 1,
+        (Sign::Negative, [_] | [0, 1]) => -1,
+        (Sign::Negative, _) => -2,
+    }
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_to_real(big: &Big, single: bool) -> f64 {
+    if single { big.value.to_f32().value().into() } else { big.value.to_f64().value() }
+}
