@@ -53,6 +53,15 @@ impl Failure {
     }
 }
 
+impl From<langc_llvm::Error> for Failure {
+    fn from(error: langc_llvm::Error) -> Self {
+        match error {
+            langc_llvm::Error::Input(_) => Self::Build(error.to_string()),
+            langc_llvm::Error::Internal(_) => Self::Internal(error.to_string()),
+        }
+    }
+}
+
 /// Unlike `eprint!`, this does not panic if stderr is closed; there is nowhere left to say so.
 pub fn to_stderr(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());

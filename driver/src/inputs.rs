@@ -1,7 +1,7 @@
 //! Sorts the files of the command line by what is to be done with them.
 
 use crate::failure::Failure;
-use crate::options::Options;
+use crate::options::{Emit, Options};
 use clap::ValueEnum;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -76,6 +76,12 @@ impl Inputs {
             [language, ..] => Ok(language),
         };
         let language = language.map_err(|message| Failure::Usage(message.into()))?;
+        if let Some(path) = c_files.iter().chain(&linkables).next()
+            && options.emit != Emit::Exe
+        {
+            let message = format!("`{}` can only be linked into an executable", path.display());
+            return Err(Failure::Usage(message));
+        }
         Ok(Self { language, sources, c_files, linkables })
     }
 }

@@ -5,10 +5,13 @@ mod failure;
 mod inputs;
 mod loader;
 mod lumi;
+mod machine;
 mod options;
 mod output;
 mod render;
+mod run;
 mod session;
+mod toolchain;
 
 use failure::Failure;
 use options::Options;

@@ -2,7 +2,9 @@
 
 use crate::inputs::Language;
 use clap::{Parser, ValueEnum};
+use langc_llvm::{OptLevel, Target};
 use std::env;
+use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 /// An optimizing compiler for Lumi
@@ -25,6 +27,18 @@ pub struct Options {
     #[arg(short = 'I', value_name = "DIR")]
     pub include_folders: Vec<PathBuf>,
 
+    /// Also look for libraries here
+    #[arg(short = 'L', value_name = "DIR")]
+    pub library_folders: Vec<PathBuf>,
+
+    /// Link with this library
+    #[arg(short = 'l', value_name = "LIB")]
+    pub libraries: Vec<String>,
+
+    /// The machine to compile for: x86_64-linux-gnu or aarch64-linux-gnu
+    #[arg(long, value_name = "TRIPLE", default_value_t = Target::host())]
+    pub target: Target,
+
     /// The language of source files whose extension does not say
     #[arg(short = 'x', value_name = "LANGUAGE")]
     pub language: Option<Language>,
@@ -40,6 +54,14 @@ pub struct Options {
     /// Build a program that runs the tests and measures their coverage of MODULE
     #[arg(long, value_name = "MODULE")]
     pub test: Option<String>,
+
+    /// Run the program and keep no file; one for another target runs under QEMU
+    #[arg(long, conflicts_with_all = ["check", "emit", "output"])]
+    pub run: bool,
+
+    /// The arguments of the program that --run starts
+    #[arg(value_name = "ARGS", last = true, requires = "run")]
+    pub arguments: Vec<OsString>,
 
     /// Print a report on stderr
     #[arg(long = "report", value_name = "KIND", value_delimiter = ',')]
@@ -65,6 +87,11 @@ impl Options {
         options.verify |= cfg!(debug_assertions) || env::var_os("LANGC_VERIFY").is_some();
         options
     }
+
+    /// What the output is called by default.
+    pub fn first_stem(&self) -> &OsStr {
+        self.files[0].file_stem().unwrap_or_default()
+    }
 }
 
 #[derive(ValueEnum, Clone, Copy, PartialEq, Eq, Debug)]
@@ -82,6 +109,18 @@ pub enum Level {
 }
 
 impl From<Level> for langc_opt::Level {
+    fn from(level: Level) -> Self {
+        match level {
+            Level::O0 => Self::O0,
+            Level::O1 => Self::O1,
+            Level::O2 => Self::O2,
+            Level::O3 => Self::O3,
+            Level::Os => Self::Os,
+        }
+    }
+}
+
+impl From<Level> for OptLevel {
     fn from(level: Level) -> Self {
         match level {
             Level::O0 => Self::O0,

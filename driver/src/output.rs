@@ -3,9 +3,9 @@
 use crate::failure::Failure;
 use crate::loader::{Files, Inode};
 use crate::options::{Emit, Options};
-use std::fs::{self, Permissions};
+use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
-use std::os::unix::fs::PermissionsExt;
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::{Path, PathBuf};
 
 pub enum Destination {
@@ -17,7 +17,7 @@ impl Destination {
     /// Call it once all modules are read: a file that was found by name is an input too.
     pub fn new(options: &Options, files: &Files) -> Result<Self, Failure> {
         let path = options.output.clone().unwrap_or_else(|| {
-            let mut name = options.files[0].file_stem().unwrap_or_default().to_owned();
+            let mut name = options.first_stem().to_owned();
             name.push(options.emit.suffix());
             Path::new(".").join(name)
         });
@@ -63,11 +63,13 @@ fn replace(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
         return fs::write(path, bytes);
     }
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    let mut file = tempfile::Builder::new()
-        .prefix(".langc")
-        .permissions(Permissions::from_mode(mode))
-        .tempfile_in(path.parent().unwrap_or(&path))
-        .map_err(|error| io::Error::from(error.kind()))?;
+    let mut file = tempfile::Builder::new().prefix(".langc").make_in(
+        path.parent().unwrap_or(&path),
+        |path| {
+            // Opened here so that an error does not name the temporary file.
+            OpenOptions::new().write(true).create_new(true).mode(mode).open(path)
+        },
+    )?;
     file.as_file_mut().write_all(bytes)?;
     file.persist(path).map(drop).map_err(|error| error.error)
 }

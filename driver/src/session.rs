@@ -6,10 +6,11 @@ use crate::inputs::{Inputs, Language};
 use crate::loader::Files;
 use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
-use crate::{lumi, render};
+use crate::{lumi, machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_opt::{CheckReport, count_checks};
 use langc_ssa::Module;
+use std::mem::ManuallyDrop;
 
 pub struct Session {
     pub options: Options,
@@ -28,6 +29,7 @@ pub fn run(options: Options) -> Result<(), Failure> {
     }
     match product {
         None => Ok(()),
+        Some(bytes) if session.options.run => run::replace_process(&session.options, &bytes),
         Some(bytes) => Destination::new(&session.options, &session.files)?.write(&bytes),
     }
 }
@@ -56,7 +58,12 @@ impl Session {
             return Ok(None);
         }
         self.optimize(&mut module)?;
-        Ok(Some(module.to_string().into()))
+        // Freeing a large module piece by piece would only delay the exit.
+        let module = ManuallyDrop::new(module);
+        match self.options.emit {
+            Emit::Ssa => Ok(Some(module.to_string().into())),
+            _ => machine::generate(self, &module).map(Some),
+        }
     }
 
     fn optimize(&mut self, module: &mut Module) -> Result<(), Failure> {

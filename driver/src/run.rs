@@ -1,0 +1,28 @@
+//! `--run`: langc becomes the program, which so gets its terminal, signals and exit status.
+
+use crate::failure::Failure;
+use crate::options::Options;
+use crate::toolchain;
+use rustix::fs::{MemfdFlags, memfd_create};
+use std::fs::File;
+use std::io::{self, Write};
+use std::os::fd::AsRawFd;
+use std::os::unix::process::CommandExt;
+use std::path::Path;
+
+/// Returns only if the program could not be started.
+pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failure> {
+    let name = Path::new(options.first_stem());
+    let file = in_memory(executable).map_err(Failure::cannot("run", name))?;
+    let path = format!("/proc/self/fd/{}", file.as_raw_fd());
+    let mut command = toolchain::runner(options.target, Path::new(&path))?;
+    Err(Failure::cannot("run", name)(command.arg0(name).args(&options.arguments).exec()))
+}
+
+/// A file with no name, so that nothing is left behind however the program ends. It stays open
+/// across `exec`, because an emulator opens it only then.
+fn in_memory(bytes: &[u8]) -> io::Result<File> {
+    let mut file = File::from(memfd_create("program", MemfdFlags::empty())?);
+    file.write_all(bytes)?;
+    Ok(file)
+}
