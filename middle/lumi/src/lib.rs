@@ -7,4 +7,4 @@ mod lower;
 pub mod tree;
 
 pub use check::{Goal, check};
-pub use lower::{Options, ShimCompiler, lower};
+pub use lower::{Lowered, Options, ShimCompiler, lower};

@@ -14,7 +14,7 @@ use smallvec::smallvec;
 /// What a call runs, once that has been evaluated.
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
-    /// A built-in or native function, whose body stands at the call.
+    /// A built-in, native or foreign function, whose body stands at the call.
     Expanded(FunctionId),
     Direct {
         function: FunctionId,
@@ -102,7 +102,9 @@ impl<'a> Lowerer<'a, '_> {
     pub fn direct_target(&self, function: FunctionId, with_mock: bool) -> Target<'a> {
         let declared = &self.program.functions[function];
         match declared.body {
-            Body::Builtin(_) | Body::Native { .. } if !with_mock || declared.mock.is_none() => {
+            Body::Builtin(_) | Body::Native { .. } | Body::Foreign(..)
+                if !with_mock || declared.mock.is_none() =>
+            {
                 Target::Expanded(function)
             }
             _ => Target::Direct { function, with_mock },
@@ -264,7 +266,9 @@ impl<'a> Lowerer<'a, '_> {
             }
             match &receiver.place {
                 Some(place) if receiver.is_place => {
-                    if delivery == Delivery::Expanded || receiver.shared_address().is_none() {
+                    if delivery == Delivery::Expanded {
+                        self.replace(place, &output.parts);
+                    } else if receiver.shared_address().is_none() {
                         self.write(place, &output.parts);
                     }
                     output.origin = Origin::Place(place.clone());

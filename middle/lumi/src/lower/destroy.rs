@@ -9,7 +9,7 @@ use super::sequences::OBJECT_SIZES;
 use super::unit::{Job, takes_pointers};
 use crate::tree::{Access, FieldId, Holding, RecordId, RecordKind, Type, TypeKind, Variable};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Callee, Value, Values};
+use langc_ssa::{Callee, IntOp, Value, Values};
 use smallvec::smallvec;
 
 impl Lowerer<'_, '_> {
@@ -48,6 +48,8 @@ impl Lowerer<'_, '_> {
                 self.destroy(object, ty);
                 let size = self.size_of(ty, &object.lengths);
                 let size = self.ssa.narrow(size, OBJECT_SIZES);
+                // Another language can give an array without elements.
+                let size = self.ssa.binary_with(IntOp::Max, size, 1);
                 self.ssa.free(object.address, size);
             }
         }

@@ -122,6 +122,7 @@ impl Lowerer<'_, '_> {
 
     /// What comes before the first initializer.
     fn prepare_globals(&mut self) {
+        self.start_foreign_modules();
         for (id, global) in self.program.globals.iter() {
             let object = match global.system {
                 None => {

@@ -118,7 +118,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             let outputs = self.bind_outputs(function, &rest, instance.outputs_by_address);
             let results = self.expand(instance.function, &arguments);
             for (output, parts) in outputs.iter().zip(results) {
-                self.write(output, &parts);
+                self.replace(output, &parts);
             }
         }
     }

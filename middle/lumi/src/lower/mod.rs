@@ -13,6 +13,7 @@ mod create;
 mod destroy;
 mod entry;
 mod errors;
+mod foreign;
 mod function;
 mod layout;
 mod long;
@@ -35,8 +36,9 @@ pub use shim::ShimCompiler;
 
 use crate::Goal;
 use crate::tree::{FunctionId, LocalId, NativeTypeId, Program};
-use langc_frontend::{Diagnostic, SourceMap};
-use langc_ssa::Module;
+use langc_frontend::{Diagnostic, FileId, SourceMap};
+use langc_ssa::ModuleBuilder;
+use langc_ssa::interface::Request;
 use layout::Layout;
 use rustc_hash::{FxHashMap, FxHashSet};
 use unit::Unit;
@@ -45,6 +47,12 @@ pub struct Options<'a> {
     pub goal: &'a Goal,
     /// Whether C's plain `char` is signed on the target.
     pub char_is_signed: bool,
+}
+
+pub struct Lowered {
+    pub out: ModuleBuilder,
+    /// What the modules in other languages still have to define.
+    pub requests: Vec<(FileId, Request)>,
 }
 
 /// What changes code that is lowered before it is found out. Each is rare, so the program is
@@ -64,7 +72,7 @@ pub fn lower(
     sources: &SourceMap,
     options: &Options,
     compiler: &mut dyn ShimCompiler,
-) -> Result<Module, Box<Diagnostic>> {
+) -> Result<Lowered, Box<Diagnostic>> {
     let mut findings = Findings::default();
     let mut compiled = shim::Needs::default();
     loop {
@@ -77,7 +85,7 @@ pub fn lower(
             compiled = needs;
         }
         if unit.findings == findings {
-            return Ok(unit.out.module);
+            return Ok(Lowered { out: unit.out, requests: unit.requests });
         }
         findings = unit.findings;
     }

@@ -7,9 +7,12 @@ use super::regions::{Content, Home};
 use super::shim::{Needs, Wrapper};
 use super::tables::Tables;
 use super::{Findings, Options};
-use crate::tree::{Body, FunctionId, GlobalId, Program, RecordId, Signature, SystemGlobal};
+use crate::tree::{
+    Body, ForeignId, FunctionId, GlobalId, Program, RecordId, Signature, SystemGlobal,
+};
 use cranelift_entity::SecondaryMap;
 use langc_frontend::{FileId, SourceMap, Span};
+use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{self as ssa, FuncId, Linkage, Location, ModuleBuilder, Region, Type};
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, VecDeque};
@@ -71,6 +74,8 @@ pub struct Unit<'a> {
     /// Writable literals, by their function and place.
     pub literals: FxHashMap<(Option<FunctionId>, Span), ssa::GlobalId>,
     pub wrappers: BTreeMap<Wrapper, FuncId>,
+    pub foreign: FxHashMap<(ForeignId, Wanted), FuncId>,
+    pub requests: Vec<(FileId, Request)>,
     pub system_globals: FxHashMap<SystemGlobal, GlobalId>,
     flags: FxHashMap<Option<FunctionId>, ssa::GlobalId>,
     globals: SecondaryMap<GlobalId, Option<ssa::GlobalId>>,
@@ -102,6 +107,8 @@ impl<'a> Unit<'a> {
             regions: FxHashMap::default(),
             literals: FxHashMap::default(),
             wrappers: BTreeMap::new(),
+            foreign: FxHashMap::default(),
+            requests: Vec::new(),
             system_globals: program
                 .globals
                 .iter()

@@ -4,6 +4,7 @@ use super::{Block, Builtin, Holding, Lengths, Signature, Symbol, Type, TypeId, T
 use cranelift_entity::{PrimaryMap, entity_impl};
 use langc_frontend::lumi::ast::CText;
 use langc_frontend::{FileId, Span};
+use langc_ssa::interface::Interface;
 
 macro_rules! ids {
     ($($id:ident $prefix:literal),*) => {$(
@@ -14,7 +15,7 @@ macro_rules! ids {
 }
 
 ids!(RecordId "record", FieldId "field", FunctionId "function", GlobalId "global", LocalId "local");
-ids!(NativeTypeId "native-type", NativeId "native");
+ids!(NativeTypeId "native-type", NativeId "native", ForeignId "foreign");
 
 #[derive(Debug, Default)]
 pub struct Program {
@@ -38,6 +39,17 @@ pub struct Program {
     pub native_preamble: Vec<Preamble>,
     pub native_types: PrimaryMap<NativeTypeId, NativeType>,
     pub natives: PrimaryMap<NativeId, NativeVariable>,
+    pub foreign: PrimaryMap<ForeignId, ForeignModule>,
+    /// The structs that stand for the opaque types of other languages.
+    pub handles: Vec<RecordId>,
+}
+
+/// A module in another language.
+#[derive(Debug)]
+pub struct ForeignModule {
+    pub name: Symbol,
+    pub file: FileId,
+    pub interface: Interface,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -143,6 +155,8 @@ pub enum Body {
         c_name: String,
     },
     Builtin(Builtin),
+    /// The function with this index in that module's interface.
+    Foreign(ForeignId, usize),
     /// A method of an interface, or a function whose body is missing or not checked yet.
     Abstract,
 }

@@ -168,7 +168,7 @@ impl Tracer<'_, '_> {
         };
         let function = &self.program.functions[id];
         let is_idle = match function.body {
-            Body::Builtin(_) => true,
+            Body::Builtin(_) | Body::Foreign(..) => true,
             Body::Native { .. } => !self.context.has_exports,
             _ => false,
         };

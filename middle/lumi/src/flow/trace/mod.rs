@@ -28,7 +28,9 @@ pub fn trace_all<'a>(program: &'a Program, shapes: &mut Shapes<'a>) -> Traces {
         Body::Code(code) | Body::Export { code, .. } => {
             Tracer::new(shapes, context, function, code).function()
         }
-        Body::Native { .. } | Body::Builtin(_) | Body::Abstract => Trace::default(),
+        Body::Native { .. } | Body::Builtin(_) | Body::Foreign(..) | Body::Abstract => {
+            Trace::default()
+        }
     };
     program.functions.values().map(trace).collect()
 }

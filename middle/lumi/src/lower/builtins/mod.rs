@@ -33,12 +33,16 @@ impl Given<'_> {
 }
 
 impl Lowerer<'_, '_> {
-    /// Lowers the body of a built-in or native function here, and gives its outputs.
+    /// Lowers the body of a built-in, native or foreign function here, and gives its outputs.
     pub fn expand(&mut self, function: FunctionId, arguments: &[Values]) -> Vec<Values> {
         use Builtin::*;
         let declared = &self.program.functions[function];
-        let Body::Builtin(builtin) = declared.body else {
-            return self.call_native(function, arguments);
+        let builtin = match declared.body {
+            Body::Builtin(builtin) => builtin,
+            Body::Foreign(module, index) => {
+                return self.call_foreign(module, index, &declared.signature, arguments);
+            }
+            _ => return self.call_native(function, arguments),
         };
         let given = Given { signature: &declared.signature, parts: arguments };
         let outputs = match builtin {
