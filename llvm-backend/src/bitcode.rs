@@ -26,7 +26,7 @@ pub fn link_foreign<'c>(
     bitcode: &[u8],
 ) -> Result<(), Error> {
     let foreign = read(context, bitcode)?;
-    let mut names: Vec<_> = definitions(&foreign).map(name_of).collect();
+    let mut names: Vec<_> = symbols(&foreign).map(name_of).collect();
     names.retain(|name| name.starts_with(RESERVED_PREFIX));
     link_and_hide(module, foreign, &names)
 }
@@ -46,7 +46,7 @@ pub fn link_runtime<'c>(
         }
     }
     let mut names = Vec::new();
-    for symbol in definitions(&runtime) {
+    for symbol in symbols(&runtime).filter(is_offered) {
         let name = name_of(symbol);
         if exported.contains(&name.as_str()) {
             symbol.set_linkage(Linkage::WeakODR);
@@ -69,18 +69,20 @@ fn link_and_hide<'c>(into: &Module<'c>, from: Module<'c>, names: &[String]) -> R
     }
     for name in names {
         let function = into.get_function(name).map(|function| function.as_global_value());
-        if let Some(symbol) = function.or_else(|| into.get_global(name)) {
+        if let Some(symbol) = function.or_else(|| into.get_global(name)).filter(is_offered) {
             symbol.set_linkage(Linkage::Internal);
         }
     }
     Ok(())
 }
 
-/// The functions and variables that other modules can use.
-fn definitions<'c>(module: &Module<'c>) -> impl Iterator<Item = GlobalValue<'c>> {
-    let functions = module.get_functions().map(|function| function.as_global_value());
-    let symbols = functions.chain(module.get_globals());
-    symbols.filter(|symbol| !symbol.is_declaration() && symbol.get_linkage() == Linkage::External)
+fn symbols<'c>(module: &Module<'c>) -> impl Iterator<Item = GlobalValue<'c>> {
+    module.get_functions().map(|function| function.as_global_value()).chain(module.get_globals())
+}
+
+/// Whether it is a definition that other modules can use.
+fn is_offered(symbol: &GlobalValue) -> bool {
+    !symbol.is_declaration() && symbol.get_linkage() == Linkage::External
 }
 
 pub fn name_of(symbol: GlobalValue) -> String {

@@ -47,7 +47,7 @@ pub struct Options {
     pub level: OptLevel,
     pub kind: OutputKind,
     /// Modules that join the program before optimization, compiled without strict aliasing. What
-    /// they define under a name that starts with `lang_` becomes internal.
+    /// they define or use under a name that starts with `lang_` becomes internal.
     pub bitcode: Vec<Vec<u8>>,
     /// The link will add objects or libraries of the user's.
     pub foreign_code: bool,

@@ -33,7 +33,12 @@ impl Linker {
     /// meanwhile.
     pub fn start(target: Target) -> Result<Self, Failure> {
         let mut command = llvm_tool("ld.lld", "lld-22")?;
-        command.arg("@/dev/stdin");
+        let emulation = match target.arch {
+            Arch::X86_64 => "elf_x86_64",
+            Arch::Aarch64 => "aarch64linux",
+        };
+        // Without `-m` here, lld would use up the pipe in looking for it.
+        command.args(["-m", emulation, "@/dev/stdin"]);
         let process = Process::start("the linker", command)?;
         let scratch = tempfile::Builder::new().prefix("langc").tempdir();
         let scratch =

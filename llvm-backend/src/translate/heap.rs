@@ -28,9 +28,12 @@ pub enum Heap {
 
 impl Heap {
     pub fn choose(program: &Module, level: OptLevel) -> Self {
-        let is_main = |f: &Function| f.linkage == Linkage::Exported && f.name == "main";
-        let is_library = !program.functions.values().any(is_main);
-        if level == OptLevel::O0 || is_library { Self::System } else { Self::Pool }
+        let is_for_c = |f: &Function| f.linkage == Linkage::Exported && f.name != "main";
+        if level == OptLevel::O0 || program.functions.values().any(is_for_c) {
+            Self::System
+        } else {
+            Self::Pool
+        }
     }
 
     fn declaration(self, function: Runtime) -> Function {

@@ -170,3 +170,27 @@ impl<'c> Unit<'_, 'c> {
         }
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::{Target, raw};
+    use langc_ssa::runtime::Runtime;
+
+    #[test]
+    fn the_runtime_defines_what_is_declared() {
+        for target in Target::ALL {
+            let context = raw::new_context();
+            let runtime = raw::read_lazily(&context, target.runtime().whole).unwrap();
+            let ir = Emitter::new(&context, &runtime);
+            for function in Runtime::ALL.iter().map(|function| function.declaration()) {
+                let name = &function.name;
+                let defined = runtime.get_function(name);
+                let defined = defined.filter(|f| !f.as_global_value().is_declaration());
+                let abi = Abi::new(&function.signature, function.linkage, OptLevel::O3);
+                let ty = defined.map(FunctionValue::get_type);
+                assert_eq!(ty, Some(abi.llvm_type(&ir)), "{name} on {target}");
+            }
+        }
+    }
+}
