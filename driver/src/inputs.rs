@@ -6,12 +6,19 @@ use clap::ValueEnum;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-#[derive(ValueEnum, Clone, Copy, PartialEq, Eq, Debug)]
+#[derive(ValueEnum, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Language {
     Lumi,
     /// The text that `--emit ssa` writes, for testing the optimizer and the backend.
     #[value(hide = true)]
     Ssa,
+}
+
+impl Language {
+    /// The module that a file holds, by what stands before the extension in its name.
+    pub fn module_name(self, stem: &str) -> String {
+        stem.split('.').next().unwrap_or(stem).replace('_', "-")
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -36,8 +43,9 @@ impl FileKind {
 }
 
 pub struct Inputs {
+    /// That of the program as a whole: Lumi, if any source is.
     pub language: Language,
-    pub sources: Vec<PathBuf>,
+    pub sources: Vec<(PathBuf, Language)>,
     pub c_files: Vec<PathBuf>,
     pub linkables: Vec<PathBuf>,
 }
@@ -54,7 +62,7 @@ impl Inputs {
             match FileKind::of(path).or(options.language.map(FileKind::Source)) {
                 Some(FileKind::Source(language)) => {
                     languages.push(language);
-                    sources.push(path.clone());
+                    sources.push((path.clone(), language));
                 }
                 Some(FileKind::C) => c_files.push(path.clone()),
                 Some(FileKind::Linkable) => linkables.push(path.clone()),
@@ -73,7 +81,9 @@ impl Inputs {
             [_, _, ..] if languages.contains(&Language::Ssa) => {
                 Err("an SSA file is a whole program, and takes no other source")
             }
-            [language, ..] => Ok(language),
+            _ if languages.contains(&Language::Lumi) => Ok(Language::Lumi),
+            [language, ..] if languages.iter().all(|&other| other == language) => Ok(language),
+            _ => Err("sources in different languages need a Lumi program that calls them"),
         };
         let language = language.map_err(|message| Failure::Usage(message.into()))?;
         if let Some(path) = c_files.iter().chain(&linkables).next()

@@ -47,6 +47,7 @@ pub struct Files {
     sources: SourceMap,
     /// The folder of each source.
     homes: HashMap<FileId, Folder>,
+    languages: HashMap<FileId, Language>,
     on_disk: HashMap<Inode, FileId>,
     embedded: HashMap<String, FileId>,
     search_path: Vec<Folder>,
@@ -59,6 +60,7 @@ impl Files {
         Self {
             sources: SourceMap::new(),
             homes: HashMap::new(),
+            languages: HashMap::new(),
             on_disk: HashMap::new(),
             embedded: HashMap::new(),
             search_path: folders.chain([Folder::Stdlib]).collect(),
@@ -70,14 +72,36 @@ impl Files {
         self.on_disk.contains_key(&file)
     }
 
+    pub fn language(&self, file: FileId) -> Language {
+        self.languages[&file]
+    }
+
+    pub fn module_name(&self, file: FileId) -> String {
+        let stem = Path::new(self.sources[file].name()).file_stem().unwrap_or_default();
+        self.language(file).module_name(&stem.to_string_lossy())
+    }
+
+    /// The folders that hold the sources, in the order of their first file.
+    pub fn folders(&self) -> Vec<PathBuf> {
+        let mut folders = Vec::new();
+        for file in self.sources.keys() {
+            let Folder::Disk(home) = &self.homes[&file] else { continue };
+            let home = Path::new(".").join(home);
+            if !folders.contains(&home) {
+                folders.push(home);
+            }
+        }
+        folders
+    }
+
     /// Gives the same id each time for the same file.
-    pub fn read(&mut self, path: &Path) -> io::Result<FileId> {
+    pub fn read(&mut self, path: &Path, language: Language) -> io::Result<FileId> {
         let inode = Inode::of(path)?;
         if let Some(&file) = self.on_disk.get(&inode) {
             return Ok(file);
         }
         let home = Folder::Disk(path.parent().unwrap_or(path).into());
-        let file = self.add(path.display().to_string(), read_within_limit(path)?, home);
+        let file = self.add(path.display().to_string(), read_within_limit(path)?, home, language);
         self.on_disk.insert(inode, file);
         Ok(file)
     }
@@ -85,15 +109,21 @@ impl Files {
     fn read_embedded(&mut self, name: &str) -> Option<FileId> {
         if !self.embedded.contains_key(name) {
             let (_, bytes) = STDLIB.iter().find(|(known, _)| *known == name)?;
-            let file = self.add(format!("<stdlib>/{name}"), bytes.to_vec(), Folder::Stdlib);
+            let file = self.add(
+                format!("<stdlib>/{name}"),
+                bytes.to_vec(),
+                Folder::Stdlib,
+                language_of(name),
+            );
             self.embedded.insert(name.into(), file);
         }
         self.embedded.get(name).copied()
     }
 
-    fn add(&mut self, name: String, bytes: Vec<u8>, home: Folder) -> FileId {
+    fn add(&mut self, name: String, bytes: Vec<u8>, home: Folder, language: Language) -> FileId {
         let file = self.sources.push(SourceFile::decode(name, bytes));
         self.homes.insert(file, home);
+        self.languages.insert(file, language);
         file
     }
 
@@ -137,7 +167,7 @@ impl Loader for Files {
         }
         let Folder::Disk(folder) = folder else { return Ok(self.read_embedded(&names[0])) };
         let path = folder.join(&names[0]);
-        self.read(&path).map(Some).map_err(|error| {
+        self.read(&path, language_of(&names[0])).map(Some).map_err(|error| {
             Box::new(Diagnostic::error(
                 named_at,
                 format!("cannot read `{}`: {error}", path.display()),
@@ -185,15 +215,25 @@ fn list(folder: &Folder) -> Listing {
     listing
 }
 
+/// A module whose extension names no language is Lumi.
+fn language_of(file_name: &str) -> Language {
+    match FileKind::of(Path::new(file_name)) {
+        Some(FileKind::Source(language)) => language,
+        _ => Language::Lumi,
+    }
+}
+
 /// The module that a file of this name can hold.
 fn claim(file_name: &str) -> Option<(String, Rank)> {
-    let (stem, extensions) = file_name.split_once('.')?;
-    let last = extensions.rsplit('.').next()?;
+    let (stem, extension) = file_name.rsplit_once('.')?;
     let rank = match FileKind::of(Path::new(file_name)) {
-        Some(FileKind::Source(Language::Lumi)) if last == extensions => Rank::Source,
-        Some(FileKind::Source(Language::Lumi)) => Rank::SourceWithInfix,
-        None if !NOT_SOURCE.contains(&last) && !last.ends_with('~') => Rank::OtherExtension,
+        Some(FileKind::Source(Language::Ssa)) => return None,
+        Some(FileKind::Source(_)) if stem.contains('.') => Rank::SourceWithInfix,
+        Some(FileKind::Source(_)) => Rank::Source,
+        None if !NOT_SOURCE.contains(&extension) && !extension.ends_with('~') => {
+            Rank::OtherExtension
+        }
         _ => return None,
     };
-    Some((stem.replace('_', "-"), rank))
+    Some((language_of(file_name).module_name(stem), rank))
 }

@@ -31,7 +31,7 @@ fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<O
         cpu: None,
         level: (*level).into(),
         kind,
-        bitcode: Vec::new(),
+        bitcode: std::mem::take(&mut session.bitcode),
         foreign_code: !(inputs.c_files.is_empty()
             && inputs.linkables.is_empty()
             && libraries.is_empty()),

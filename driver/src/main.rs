@@ -3,8 +3,8 @@
 mod clock;
 mod failure;
 mod inputs;
+mod languages;
 mod loader;
-mod lumi;
 mod machine;
 mod options;
 mod output;

@@ -3,10 +3,11 @@
 use crate::clock::Clock;
 use crate::failure::{Failure, to_stderr};
 use crate::inputs::{Inputs, Language};
+use crate::languages::{self, Product};
 use crate::loader::Files;
 use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
-use crate::{lumi, machine, render, run};
+use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_opt::{CheckReport, count_checks};
 use langc_ssa::Module;
@@ -17,12 +18,19 @@ pub struct Session {
     pub inputs: Inputs,
     pub files: Files,
     pub clock: Clock,
+    /// Compiled C that joins the program before LLVM optimizes it.
+    pub bitcode: Vec<Vec<u8>>,
 }
 
 pub fn run(options: Options) -> Result<(), Failure> {
     let (clock, inputs) = (Clock::start(), Inputs::new(&options)?);
-    let mut session =
-        Session { files: Files::new(&options.include_folders), options, inputs, clock };
+    let mut session = Session {
+        files: Files::new(&options.include_folders),
+        options,
+        inputs,
+        clock,
+        bitcode: Vec::new(),
+    };
     let product = session.compile()?;
     if session.options.reports.contains(&Report::Time) {
         to_stderr(&session.clock.to_string());
@@ -38,25 +46,18 @@ impl Session {
     /// The bytes of the output, unless only a check was asked for.
     fn compile(&mut self) -> Result<Option<Vec<u8>>, Failure> {
         let roots = self.read_sources()?;
-        let mut module = match (self.inputs.language, self.options.emit) {
-            (Language::Lumi, Emit::Ast) => {
-                return Ok(Some(lumi::syntax_trees(self, &roots)?.into()));
-            }
+        let product = match (self.inputs.language, self.options.emit) {
             (Language::Ssa, Emit::Ast) => {
                 return Err(Failure::Usage("SSA has no syntax tree".into()));
             }
-            (Language::Ssa, _) => self.parse_ssa(roots[0])?,
-            (Language::Lumi, _) => {
-                lumi::check(self, &roots)?;
-                if self.options.check {
-                    return Ok(None);
-                }
-                return Err(Failure::Usage("Lumi can only be checked so far".into()));
-            }
+            (Language::Ssa, _) => Product::Module(self.parse_ssa(roots[0])?),
+            _ => languages::compile(self, &roots)?,
         };
-        if self.options.check {
-            return Ok(None);
-        }
+        let mut module = match product {
+            Product::Text(text) => return Ok(Some(text.into())),
+            Product::Module(module) if !self.options.check => module,
+            Product::Module(_) | Product::Nothing => return Ok(None),
+        };
         self.optimize(&mut module)?;
         // Freeing a large module piece by piece would only delay the exit.
         let module = ManuallyDrop::new(module);
@@ -84,8 +85,8 @@ impl Session {
 
     /// A file that is listed twice counts once.
     fn read_sources(&mut self) -> Result<Vec<FileId>, Failure> {
-        for path in &self.inputs.sources {
-            self.files.read(path).map_err(Failure::cannot("read", path))?;
+        for (path, language) in &self.inputs.sources {
+            self.files.read(path, *language).map_err(Failure::cannot("read", path))?;
         }
         self.clock.lap("read");
         Ok(self.files.sources().keys().collect())

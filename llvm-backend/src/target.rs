@@ -37,6 +37,11 @@ impl Target {
         format!("{}-unknown-linux-gnu", self.arch.name())
     }
 
+    /// Whether C's plain `char` is signed.
+    pub fn char_is_signed(self) -> bool {
+        self.arch == Arch::X86_64
+    }
+
     /// The C runtime, compiled for this target.
     pub fn runtime(self) -> &'static langc_rt_c::Runtime {
         match self.arch {

@@ -3,8 +3,10 @@
 
 mod check;
 pub mod flow;
+mod host;
 mod lower;
 pub mod tree;
 
 pub use check::{Goal, check};
+pub use host::Host;
 pub use lower::{Lowered, Options, ShimCompiler, lower};

@@ -1,0 +1,110 @@
+//! The stages that take a Lumi program, with the modules that it calls, to SSA.
+
+use super::shim::Shim;
+use super::{Guest, Product, guest};
+use crate::failure::Failure;
+use crate::inputs::Language;
+use crate::loader::Files;
+use crate::options::Emit;
+use crate::session::Session;
+use crate::toolchain::Clang;
+use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap, Span, lumi};
+use langc_lumi::tree::Program;
+use langc_lumi::{Goal, Host, Lowered};
+use langc_ssa::interface::Interface;
+use std::collections::btree_map::{BTreeMap, Entry};
+
+type Guests = BTreeMap<Language, Box<dyn Guest>>;
+
+pub fn syntax_tree(file: FileId, source: &SourceFile) -> (String, Vec<Diagnostic>) {
+    let (tree, diagnostics) = lumi::parse(file, source);
+    (lumi::dump(&tree), diagnostics)
+}
+
+pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failure> {
+    let (goal, mut guests) = (goal(session), Guests::new());
+    let mut modules = Modules { files: &mut session.files, guests: &mut guests };
+    let (program, mut diagnostics) = langc_lumi::check(roots, &mut modules, &goal);
+    guests
+        .values_mut()
+        .for_each(|guest| guest.finish_checking(&mut session.files, &mut diagnostics));
+    session.clock.lap("parse and check");
+    session.show(&diagnostics)?;
+    // Freeing a large tree node by node would only delay the exit.
+    let program = Box::leak(Box::new(program.ok_or(Failure::Source)?));
+    if session.options.check {
+        return Ok(Product::Nothing);
+    }
+    let Lowered { mut out, requests } = lower(session, program, &goal)?;
+    for (&language, guest) in &mut guests {
+        let own: Vec<_> = requests
+            .iter()
+            .copied()
+            .filter(|&(file, _)| session.files.language(file) == language)
+            .collect();
+        guest.define(session.files.sources(), &mut out, &own);
+    }
+    session.clock.lap("lower");
+    Ok(Product::Module(out.module))
+}
+
+fn goal(session: &Session) -> Goal {
+    let options = &session.options;
+    match &options.test {
+        Some(module) => Goal::Tests(module.replace('_', "-")),
+        None if options.check => Goal::Check,
+        None if options.emit == Emit::Exe => Goal::Executable,
+        None => Goal::Object,
+    }
+}
+
+fn lower(session: &mut Session, program: &Program, goal: &Goal) -> Result<Lowered, Failure> {
+    let (target, level) = (session.options.target, session.options.level.into());
+    let mut folders = session.options.include_folders.clone();
+    folders.extend(session.files.folders());
+    let mut shim = Shim {
+        clang: Clang { target, level, include_folders: &folders },
+        bitcode: None,
+        failure: None,
+    };
+    let options = langc_lumi::Options { goal, char_is_signed: target.char_is_signed() };
+    let lowered = langc_lumi::lower(program, session.files.sources(), &options, &mut shim);
+    session.bitcode.extend(shim.bitcode);
+    lowered.map_err(|error| {
+        shim.failure.unwrap_or_else(|| session.show(&[*error]).err().unwrap_or(Failure::Source))
+    })
+}
+
+struct Modules<'a> {
+    files: &'a mut Files,
+    guests: &'a mut Guests,
+}
+
+impl Loader for Modules<'_> {
+    fn sources(&self) -> &SourceMap {
+        self.files.sources()
+    }
+
+    fn find_module(
+        &mut self,
+        name: &str,
+        named_at: Span,
+    ) -> Result<Option<FileId>, Box<Diagnostic>> {
+        self.files.find_module(name, named_at)
+    }
+}
+
+impl Host for Modules<'_> {
+    fn foreign_module_name(&self, file: FileId) -> Option<String> {
+        (self.files.language(file) != Language::Lumi).then(|| self.files.module_name(file))
+    }
+
+    fn interface(&mut self, file: FileId, diagnostics: &mut Vec<Diagnostic>) -> Option<Interface> {
+        let language = self.files.language(file);
+        let guest = match self.guests.entry(language) {
+            Entry::Occupied(known) => known.into_mut(),
+            Entry::Vacant(new) => new.insert(guest(language)?),
+        };
+        guest.offer(file, self.files, diagnostics)
+    }
+}

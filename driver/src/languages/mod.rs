@@ -1,0 +1,79 @@
+//! The stages that take each language to SSA. Lumi is the host, and calls modules of the others.
+
+mod lumi;
+mod shim;
+
+use crate::failure::Failure;
+use crate::inputs::Language;
+use crate::options::Emit;
+use crate::session::Session;
+use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap};
+use langc_ssa::interface::{Interface, Request};
+use langc_ssa::{Module, ModuleBuilder};
+
+/// What a language makes of its sources.
+pub enum Product {
+    /// Only a check or a report was asked for.
+    Nothing,
+    /// The whole output.
+    Text(String),
+    Module(Module),
+}
+
+/// A language whose modules Lumi can call. One value serves all of its files in a program.
+trait Guest {
+    fn syntax_tree(&self, file: FileId, source: &SourceFile) -> (String, Vec<Diagnostic>);
+
+    /// Does what the command line asks, for a program without Lumi.
+    fn compile(&mut self, session: &mut Session, roots: &[FileId]) -> Result<Product, Failure>;
+
+    /// Checks a module of a Lumi program, once. Gives nothing if it has errors.
+    fn offer(
+        &mut self,
+        file: FileId,
+        loader: &mut dyn Loader,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Interface>;
+
+    /// Checks what concerns the offered modules together.
+    fn finish_checking(&mut self, _loader: &mut dyn Loader, _diagnostics: &mut Vec<Diagnostic>) {}
+
+    /// Gives each requested function its body.
+    fn define(
+        &mut self,
+        sources: &SourceMap,
+        out: &mut ModuleBuilder,
+        requests: &[(FileId, Request)],
+    );
+}
+
+fn guest(language: Language) -> Option<Box<dyn Guest>> {
+    match language {
+        Language::Lumi | Language::Ssa => None,
+    }
+}
+
+pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failure> {
+    if session.options.emit == Emit::Ast {
+        return syntax_trees(session, roots).map(Product::Text);
+    }
+    match guest(session.inputs.language) {
+        Some(mut guest) => guest.compile(session, roots),
+        None => lumi::compile(session, roots),
+    }
+}
+
+fn syntax_trees(session: &Session, roots: &[FileId]) -> Result<String, Failure> {
+    let (mut text, mut diagnostics) = (String::new(), Vec::new());
+    for &file in roots {
+        let source = &session.files.sources()[file];
+        let (tree, errors) = match guest(session.files.language(file)) {
+            Some(guest) => guest.syntax_tree(file, source),
+            None => lumi::syntax_tree(file, source),
+        };
+        text += &tree;
+        diagnostics.extend(errors);
+    }
+    session.show(&diagnostics)?;
+    Ok(text)
+}
