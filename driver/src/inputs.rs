@@ -32,7 +32,7 @@ pub enum FileKind {
 impl FileKind {
     /// What the extension of `path` says.
     pub fn of(path: &Path) -> Option<Self> {
-        Some(match path.extension()?.to_str()? {
+        Some(match path.extension()?.to_ascii_lowercase().to_str()? {
             "src" | "lm" => Self::Source(Language::Lumi),
             "ssa" => Self::Source(Language::Ssa),
             "c" => Self::C,

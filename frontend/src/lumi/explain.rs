@@ -55,7 +55,6 @@ fn hint(input: Input) -> Option<String> {
         (Kind::TypeName, Kind::Name) => {
             "a declaration starts with an access word, such as `var` or `user`"
         }
-        (Kind::Is, Kind::Not) => "write `is-not`",
         (Kind::Name, Kind::Arrow) => "reach a field with `.`",
         (_, Kind::Mark) if input.is_spaced() && !input.skip(1).is_spaced() => {
             "negate a condition with `not`"
@@ -70,7 +69,7 @@ fn hint(input: Input) -> Option<String> {
                 "`{text}` starts the whole value of `:=`, of an initializer or of a `copy` argument"
             ));
         }
-        (_, Kind::Assign | Kind::Swap | Kind::Update(..)) => {
+        (_, kind) if kind.is_assignment() && !wants_operand => {
             "an assignment is a statement of its own; to compare, use `=`"
         }
         (Kind::ConstName, Kind::Compare(Comparison::Eq)) => {

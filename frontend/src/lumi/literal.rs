@@ -3,11 +3,11 @@
 use super::ast::{CText, ExprKind, Format};
 use super::token::Input;
 use crate::{Diagnostic, Span};
-use num_bigint::BigUint;
+use dashu_int::UBig;
 
 type Decoded<T> = Result<T, Box<Diagnostic>>;
 
-/// Changing the base of a number takes quadratic time.
+/// Changing the base of a number takes more than linear time.
 const MAX_DIGITS: usize = 20_000;
 const MAX_DECIMALS: u8 = 30;
 
@@ -60,9 +60,9 @@ pub fn number(input: Input) -> Decoded<ExprKind> {
     if let Ok(magnitude) = u64::from_str_radix(digits, radix) {
         return Ok(ExprKind::Int { magnitude, negative: !sign.is_empty() && magnitude != 0 });
     }
-    match BigUint::parse_bytes(digits.as_bytes(), radix) {
-        Some(magnitude) => Ok(ExprKind::BigInt(format!("{sign}{magnitude}").into())),
-        None => invalid(span, format!("`{text}` has no digits"), format!("zero is `{text}0`")),
+    match UBig::from_str_radix(digits, radix) {
+        Ok(magnitude) => Ok(ExprKind::BigInt(format!("{sign}{magnitude}").into())),
+        Err(_) => invalid(span, format!("`{text}` has no digits"), format!("zero is `{text}0`")),
     }
 }
 

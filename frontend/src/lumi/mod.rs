@@ -7,6 +7,8 @@ mod lexer;
 mod literal;
 mod naming;
 mod parser;
+#[cfg(test)]
+mod tests;
 mod token;
 
 pub use dump::dump;

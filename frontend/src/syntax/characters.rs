@@ -1,11 +1,17 @@
 //! Errors for characters that start no token. Many are invisible or look like another, so the
 //! message names them.
 
-use crate::{Diagnostic, SourceFile, Span};
+use crate::{Diagnostic, FileId, SourceFile, Span};
 
 /// Whether this looks like a space but is neither a space nor a line end.
 pub fn is_odd_space(character: char) -> bool {
     character.is_whitespace() && !matches!(character, ' ' | '\n')
+}
+
+/// The one error for a file that is not text at all, which would else have one in every line.
+pub fn binary_content(file: FileId, source: &SourceFile) -> Option<Diagnostic> {
+    let start = source.text().bytes().take(16).position(|byte| byte == 0)? as u32;
+    Some(stray_character(source, Span { file, start, end: start + 1 }))
 }
 
 /// The error for the character at the start of `span`.

@@ -5,6 +5,6 @@ mod error;
 pub mod outline;
 mod tokens;
 
-pub use characters::{is_odd_space, stray_character};
+pub use characters::{binary_content, is_odd_space, stray_character};
 pub use error::{Parsed, SyntaxError, fail};
 pub use tokens::{Gap, MAX_NESTING, Stream, Token, Tokens, after, token};

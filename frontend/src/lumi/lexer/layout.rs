@@ -21,22 +21,18 @@ impl Lexer<'_> {
             self.push(Kind::Indent(indent), 0);
             next = self.logical_line();
         }
-        self.push(Kind::End, 0);
     }
 
     /// Gives the indentation of the line after it.
     fn logical_line(&mut self) -> Option<u16> {
-        // Only brackets opened in this physical line are searched, or a long line would be quadratic.
-        let mut carried_over = 0;
         loop {
             self.gap = Gap::LineBreak;
             self.tokens_of_line();
-            if self.open.iter().skip(carried_over).any(|&open| open == Open::Hole) {
+            if !self.open.holes.is_empty() {
                 self.push_after_last(Kind::Invalid(Fault::UnclosedHole));
-                self.open.clear();
+                self.open = Open::default();
             }
-            carried_over = self.open.len();
-            let is_unfinished = !self.open.is_empty()
+            let is_unfinished = self.open.brackets > 0
                 || self.tokens.last().is_some_and(|last| last.kind.continues_line());
             let next = self.next_line_with_code();
             if is_unfinished && next.is_some_and(|indent| indent > self.line.indent) {
@@ -44,7 +40,7 @@ impl Lexer<'_> {
             }
             self.unfinished_at =
                 is_unfinished.then(|| self.unfinished_at.unwrap_or(self.tokens.len()));
-            self.open.clear();
+            self.open.brackets = 0;
             self.push_after_last(Kind::Newline);
             return next;
         }

@@ -6,7 +6,7 @@ mod quoted;
 use super::ast::{BinaryOp, Comparison, Overflow};
 use super::naming::{Convention, is_word_character};
 use super::token::{Fault, Keyword, Kind};
-use crate::syntax::{Gap, Token};
+use crate::syntax::{Gap, Token, binary_content};
 use crate::{Diagnostic, FileId, SourceFile, Span};
 
 pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnostic>) {
@@ -18,20 +18,25 @@ pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnost
         gap: Gap::None,
         tokens: Vec::with_capacity(source.text().len() / 3),
         errors: Vec::new(),
-        open: Vec::new(),
+        open: Open::default(),
         line: layout::Line::default(),
         unfinished_at: None,
         has_odd_indentation: false,
     };
-    lexer.lines();
+    match binary_content(file, source) {
+        Some(error) => lexer.errors.push(error),
+        None => lexer.lines(),
+    }
+    lexer.push(Kind::End, 0);
     (lexer.tokens, lexer.errors)
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Open {
-    Bracket,
-    /// The braces in interpolated text.
-    Hole,
+/// What the current line has opened and not yet closed.
+#[derive(Default)]
+struct Open {
+    brackets: usize,
+    /// For each hole of interpolated text, the number of brackets around it.
+    holes: Vec<usize>,
 }
 
 struct Lexer<'a> {
@@ -43,7 +48,7 @@ struct Lexer<'a> {
     gap: Gap,
     tokens: Vec<Token<Kind>>,
     errors: Vec<Diagnostic>,
-    open: Vec<Open>,
+    open: Open,
     line: layout::Line,
     /// The `Newline` of the first of the unfinished lines that directly precede this one.
     unfinished_at: Option<usize>,
@@ -103,19 +108,19 @@ impl<'a> Lexer<'a> {
     }
 
     fn is_in_hole(&self) -> bool {
-        self.open.last() == Some(&Open::Hole)
+        self.open.holes.last() == Some(&self.open.brackets)
     }
 
     fn opening(&mut self, kind: Kind) {
-        self.open.push(Open::Bracket);
+        self.open.brackets += 1;
         self.push(kind, 1);
     }
 
     fn closing(&mut self, kind: Kind) {
-        match self.open.last() {
-            Some(Open::Bracket) => drop(self.open.pop()),
-            Some(Open::Hole) => {}
-            None => self.join_unfinished_lines(),
+        match self.open.brackets {
+            _ if self.is_in_hole() => {}
+            0 => self.join_unfinished_lines(),
+            _ => self.open.brackets -= 1,
         }
         self.push(kind, 1);
     }

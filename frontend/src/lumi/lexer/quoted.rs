@@ -53,7 +53,7 @@ impl Lexer<'_> {
     }
 
     pub(super) fn end_of_hole(&mut self) {
-        self.open.pop();
+        self.open.holes.pop();
         self.push(Kind::CloseBrace, 1);
         self.text_up_to_hole();
     }
@@ -72,7 +72,7 @@ impl Lexer<'_> {
                     self.position += 1;
                 }
                 [b'{', ..] => {
-                    self.open.push(Open::Hole);
+                    self.open.holes.push(self.open.brackets);
                     return self.push(Kind::OpenBrace, 1);
                 }
                 _ => self.push(Kind::Invalid(Fault::LoneBrace), 1),
@@ -85,7 +85,7 @@ impl Lexer<'_> {
         let first_line = self.length_to_line_end();
         self.push(Kind::Invalid(fault), first_line);
         self.position += length - first_line;
-        self.open.clear();
+        self.open = Open::default();
     }
 
     fn is_native_item(&self) -> bool {

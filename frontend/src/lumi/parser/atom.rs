@@ -67,7 +67,7 @@ pub fn spaced<'a, T>(
 
 /// Consumes a binary operator, which has a space on both sides.
 pub fn infix(input: Input) -> Parsed<Span> {
-    if !input.is_spaced() || !input.skip(1).is_spaced() {
+    if !input.is_spaced() || space(input.skip(1)).is_err() {
         let title = format!("`{}` needs a space on both sides", input.text());
         return fail(Diagnostic::error(input.span(), title));
     }

@@ -56,6 +56,10 @@ fn comparison(input: Input) -> Parsed<Expr> {
     let (first, left) = arithmetic(input)?;
     let (input, whole) = match first.kind() {
         Kind::Compare(_) => comparison_chain(first, left)?,
+        Kind::Is if first.skip(1).kind() == Kind::Not => {
+            let error = Diagnostic::error(first.span_to(first.skip(2)), "Lumi has no `is not`");
+            return fail(error.hint("write `is-not`"));
+        }
         kind @ (Kind::Is | Kind::IsNot) => {
             let (input, right) = right_side(first, arithmetic)?;
             let negated = kind == Kind::IsNot;

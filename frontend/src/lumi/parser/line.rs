@@ -33,7 +33,10 @@ impl<'a> Line<'a> {
         match terminated(parser, token(Kind::Newline, "the end of the line")).parse(self.input) {
             Ok((rest, node)) => (rest, Some(node)),
             Err(failure) => {
-                self.input.report_failure(failure, unexpected);
+                match self.stray_character() {
+                    Some(stray) => self.input.report(unexpected(stray, "")),
+                    None => self.input.report_failure(failure, unexpected),
+                }
                 (self.end().skip(1), None)
             }
         }
@@ -59,6 +62,12 @@ impl<'a> Line<'a> {
     /// Moves past the line and its block.
     pub fn skip(self) -> Input<'a> {
         self.skip_block(self.end().skip(1))
+    }
+
+    /// A character that starts no token. It may be invisible, and so explains a failure best.
+    fn stray_character(self) -> Option<Input<'a>> {
+        let mut tokens = (self.input.index()..self.end().index()).map(|index| self.input.at(index));
+        tokens.find(|input| input.kind() == Kind::Invalid(Fault::StrayCharacter))
     }
 
     /// The line's `Newline`.
