@@ -1,0 +1,104 @@
+"""The state of a running program."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import Any
+
+from . import tree
+from .ranges import Invalid, Range
+
+OVERFLOW = "integer overflow"
+OUT_OF_BOUNDS = "slice index out of bounds"
+ZERO_DIVISION = "zero division"
+TOO_SHORT = "sequence too short"
+LOOP_LIMIT = "loop limit reached"
+NOT_TRUE = "condition is not true"
+
+STATEMENT_LIMIT = 20_000
+
+Cell = tuple[list[int], int]
+"""Where a primitive is stored. An output shares the cell of its target."""
+Frame = dict[str, Any]
+"""The variables of a call, or the fields of a struct: cells, sequences and frames."""
+
+
+class Signal(Enum):
+    """How a statement leaves its block."""
+
+    BREAK = "break"
+    CONTINUE = "continue"
+    RETURN = "return"
+
+
+Step = Callable[[Frame], Signal | None]
+
+
+class Raised(Exception):
+    def __init__(self, message: str) -> None:
+        super().__init__(message)
+        self.message = message
+        self.line: int | None = None
+
+
+@dataclass
+class Machine:
+    globals: Frame = field(default_factory=dict)
+    output: list[str] = field(default_factory=list)
+    statements: int = 0
+
+    def spend(self, statements: int) -> None:
+        self.statements += statements
+        if self.statements > STATEMENT_LIMIT:
+            raise Invalid("the program runs for too long")
+
+
+@dataclass
+class Sequence:
+    """An array, a slice, or a string or buffer whose `length` may grow to `room`."""
+
+    store: list[Any]
+    start: int
+    length: int
+    room: int = 0
+
+    def items(self) -> list[Any]:
+        return self.store[self.start : self.start + self.length]
+
+    def position(self, index: int, count: int = 1) -> int:
+        if index < 0 or count <= 0 or index + count > self.length:
+            raise Raised(OUT_OF_BOUNDS)
+        return self.start + index
+
+    def write_from(self, position: int, items: list[int]) -> None:
+        end = position + len(items)
+        if end > self.room:
+            raise Raised(TOO_SHORT)
+        self.store[position:end] = items
+        self.length = end
+        if len(self.store) > self.room:
+            # A string's terminator, which an older slice can see.
+            self.store[end] = 0
+
+
+def checked(value: int, bounds: Range) -> int:
+    if not bounds.low <= value <= bounds.high:
+        raise Raised(OVERFLOW)
+    return value
+
+
+def default(type: tree.Type) -> Cell | Sequence | Frame:
+    match type:
+        case tree.Integer(bounds):
+            return [bounds.clamp(0)], 0
+        case tree.Boolean():
+            return [False], 0
+        case tree.Record(_, fields):
+            return {field.name: default(field.type) for field in fields}
+        case tree.Array(tree.Integer(bounds), int(length)):
+            return Sequence([bounds.clamp(0)] * length, 0, length)
+        case tree.Array(element, int(length)):
+            return Sequence([default(element) for _ in range(length)], 0, length)
+        case tree.Text(kind, int(capacity)):
+            return Sequence([0] * capacity, 0, 0, capacity - (kind == "String"))
+    raise Invalid("a reference has no default")

@@ -1,0 +1,1 @@
+"""Compiles and runs programs, compares them with the model, and shrinks those that fail."""

@@ -1,0 +1,130 @@
+"""Builds many programs into one executable, which spares the fixed costs of a build for each."""
+
+import re
+import subprocess
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from model import probe
+from model.program import ENTRY, Behavior, Translated, Uncaught
+
+CONFIGURATIONS = {
+    "O0": ["-O0"],
+    "O3": ["-O3"],
+    "aarch64": ["-O3", "--target", "aarch64-linux-gnu"],
+}
+QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
+BUILD_SECONDS = 600
+RUN_SECONDS = 20
+SEPARATOR = "== next program\n"
+
+# The calls go through a table, or else LLVM would inline every program into one huge function.
+MAIN = """\
+main!
+    probe.start()!
+    var Array{{{count}:Func{{:()}}}} programs
+{entries}
+    for i in sys.argv[2]!.parse-uint()!:{count}
+        sys.print(user "{separator}")!
+        sys.stdout.flush()!
+        programs[i]!()!
+"""
+
+
+@dataclass(frozen=True)
+class Mismatch:
+    kind: str
+    """What went wrong. A shrunk program must fail in the same way."""
+    detail: str
+
+
+class BuildFailure(Exception):
+    def __init__(self, mismatch: Mismatch) -> None:
+        super().__init__(mismatch.detail)
+        self.mismatch = mismatch
+
+
+def write(programs: Sequence[Translated], folder: Path) -> None:
+    """Writes `main.src`, beside which the compiler finds the other modules."""
+    folder.mkdir(parents=True, exist_ok=True)
+    (folder / "probe.src").write_text(probe.source())
+    for n, program in enumerate(programs):
+        (folder / f"program-{n}.src").write_text(program.source)
+    entries = "\n".join(f"    programs[{n}] := program-{n}.{ENTRY}" for n in range(len(programs)))
+    separator = SEPARATOR.replace("\n", "\\n")
+    main = MAIN.format(count=len(programs), entries=entries, separator=separator)
+    (folder / "main.src").write_text(main)
+
+
+def execute(command: list[str], folder: Path, seconds: int) -> tuple[int | None, str, str]:
+    """The status, which is `None` after a timeout, and the two outputs."""
+    try:
+        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=seconds, check=False)
+        status, output, errors = done.returncode, done.stdout, done.stderr
+    except subprocess.TimeoutExpired as timeout:
+        status, output, errors = None, timeout.stdout or b"", timeout.stderr or b""
+    return status, output.decode(errors="replace"), errors.decode(errors="replace")
+
+
+@dataclass(frozen=True)
+class Compiler:
+    langc: Path
+    configuration: str
+
+    @property
+    def command(self) -> list[str]:
+        flags = CONFIGURATIONS[self.configuration]
+        return [str(self.langc), *flags, "--verify", "main.src", "-o", "main"]
+
+    def run_command(self, first: int) -> list[str]:
+        emulator = QEMU if self.configuration == "aarch64" else []
+        return [*emulator, "./main", "0", str(first)]
+
+    def test(self, programs: Sequence[Translated], folder: Path) -> list[Mismatch | None]:
+        """Builds the programs and runs each. Raises `BuildFailure`."""
+        write(programs, folder)
+        status, _, errors = execute(self.command, folder, BUILD_SECONDS)
+        if status != 0:
+            kind = "rejected" if status == 1 else f"compiler ended with status {status}"
+            problems = [part for part in errors.split("\n\n") if not part.startswith("warning")]
+            raise BuildFailure(Mismatch(kind, "\n\n".join(problems)[:3000]))
+        verdicts: list[Mismatch | None] = []
+        while len(verdicts) < len(programs):
+            verdicts += self.run_from(len(verdicts), programs, folder)
+        return verdicts
+
+    def run_from(
+        self, first: int, programs: Sequence[Translated], folder: Path
+    ) -> list[Mismatch | None]:
+        """The verdicts on the programs from `first` to the one that ends the process."""
+        status, output, errors = execute(self.run_command(first), folder, RUN_SECONDS)
+        outputs = output.split(SEPARATOR)[1:] or [""]
+        behaviors = [Behavior(text, None) for text in outputs[:-1]]
+        behaviors.append(Behavior(outputs[-1], uncaught(errors) if status == 1 else None))
+        verdicts = [compare(p.behavior, b) for p, b in zip(programs[first:], behaviors, strict=False)]
+        if status not in (0, 1):
+            ending = "timeout" if status is None else f"status {status}"
+            verdicts[-1] = Mismatch("wrong behavior", f"the program ended with {ending}\n{errors}")
+        return verdicts
+
+    def test_alone(self, program: Translated, folder: Path) -> Mismatch | None:
+        try:
+            return self.test([program], folder)[0]
+        except BuildFailure as failure:
+            return failure.mismatch
+
+
+def uncaught(traceback: str) -> Uncaught:
+    message = traceback.partition("\n")[0].removeprefix("Error: ")
+    place = re.search(r"program-\d+\.src:(\d+)", traceback)
+    return Uncaught(message, int(place[1]) if place else None)
+
+
+def compare(expected: Behavior, actual: Behavior) -> Mismatch | None:
+    if expected == actual:
+        return None
+    wanted, printed = ([*b.output.splitlines(), b.ending] for b in (expected, actual))
+    pairs = enumerate(zip(wanted, printed, strict=False), start=1)
+    line, (right, wrong) = next(((n, p) for n, p in pairs if p[0] != p[1]), (0, ("\\n", "")))
+    return Mismatch("wrong behavior", f"output line {line}\nexpected: {right}\n  actual: {wrong}")
