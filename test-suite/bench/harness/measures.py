@@ -138,22 +138,23 @@ def check_time(suite: Suite) -> list[Goal]:
 
 def checks_removed(suite: Suite) -> list[Goal]:
     counts = {b.name: count_checks(suite.toolchain, b) for b in suite.benchmarks}
-    counts["all"] = (sum(n for n, _ in counts.values()), sum(n for _, n in counts.values()))
+    counts["all"] = [sum(column) for column in zip(*counts.values(), strict=True)]
     rows = [
-        [name, str(total), str(left), f"{1 - left / total:.0%}" if total else ""]
-        for name, (left, total) in counts.items()
+        [name, str(total), str(left), str(moved), f"{1 - left / total:.0%}" if total else ""]
+        for name, (left, total, moved) in counts.items()
     ]
-    print_table("Run-time checks at -O3", ["program", "checks", "remaining", "removed"], rows)
+    header = ["program", "checks", "remaining", "only in fallback loops", "off the usual path"]
+    print_table("Run-time checks at -O3", header, rows)
     return []
 
 
-def count_checks(toolchain: Toolchain, benchmark: Benchmark) -> tuple[int, int]:
-    """How many checks remain, and how many there were."""
+def count_checks(toolchain: Toolchain, benchmark: Benchmark) -> list[int]:
+    """The three numbers in the last line of the report."""
     result = execute([*toolchain.langc_command(benchmark, "-O3"), "--report", "checks"])
-    summary = re.search(rb"(\d+) of (\d+) checks", result.stdout + result.stderr)
+    summary = re.search(rb"(\d+) of (\d+) checks remain, and (\d+)", result.stdout + result.stderr)
     if summary is None:
         raise Failure(f"`--report checks` gave no summary for {benchmark.name}")
-    return int(summary[1]), int(summary[2])
+    return [int(number) for number in summary.groups()]
 
 
 MEASURES = {

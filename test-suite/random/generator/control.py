@@ -50,7 +50,9 @@ def block(at: Context, most: int = 2) -> tree.Block:
     known = set(at.scope.variables)
     nodes = sum((at.attempt(statement) for _ in range(at.dice.randint(1, most))), ())
     declared = [name for name in at.named("v") if name.name not in known]
-    return nodes + (at.attempt(statement) if at.tight and declared else data.report_all(declared, at))
+    return nodes + (
+        at.attempt(statement) if at.tight and declared else data.report_all(declared, at)
+    )
 
 
 def arms(condition: tree.Condition, at: Context) -> tuple[Context, Context]:
@@ -82,8 +84,9 @@ def guarded_access(at: Context) -> tree.Block:
     condition = tree.Comparison((dice.choice(["<", "<", "<=", "<>"]),), sides)
     then, _ = arms(condition, at)
     item = make.item_at(sequence, make.shifted(position, dice.jitter(), then), then)
-    access = simple.assign_to(make.target(then), item, then)
-    return (tree.If(condition, (dice.choice([access, simple.update_of(item, then)]),)),)
+    if dice.chance(0.5):
+        return (tree.If(condition, (simple.update_of(item, then),)),)
+    return (tree.If(condition, (simple.assign_to(make.target(then), item, then),)),)
 
 
 def checked_into(bounds: Range, value: tree.Expression, at: Context) -> tree.Block:
@@ -162,8 +165,8 @@ def loop_body(at: Context) -> tree.Block:
 def counting_header(at: Context) -> tree.Header:
     dice, name, end = at.dice, at.dice.name("i"), make.size(at)
     if at.loops and dice.chance(0.7):
-        end = dice.choice([tree.Constant(dice.randint(1, 9)), *at.named("k")])
-    start = dice.choice([tree.Constant(dice.randint(0, 2)), *at.named("ki")])
+        end = dice.either(tree.Constant(dice.randint(1, 9)), *at.named("k"))
+    start = dice.either(tree.Constant(dice.randint(0, 2)), *at.named("ki"))
     last = make.shifted(end, -1, at)
     match dice.weighted({"up": 10, "span": 4, "step": 2, "down": 2, "each": 3, "repeat": 1}):
         case "span":
@@ -209,7 +212,10 @@ def manual_loop(at: Context) -> tree.Block:
     variable = tree.Variable(dice.name("i"), type)
     bounds, counter = type.range, tree.Name(variable.name)
     if dice.chance(0.75):
-        start, operator = dice.input(dice.choice([0, 0, 1]), bounds), dice.choice(["+=!", "clamp+="])
+        start, operator = (
+            dice.input(dice.choice([0, 0, 1]), bounds),
+            dice.choice(["+=!", "clamp+="]),
+        )
         test = tree.Comparison((dice.choice(["<", "<", "<", "<=", "<>"]),), (counter, end))
     else:
         start, operator = make.fitted(make.shifted(end, -1, at), bounds, at), "-=!"

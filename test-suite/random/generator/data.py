@@ -57,22 +57,26 @@ def contents(array: tree.Place, bounds: Range, length: int, dice: Dice) -> tree.
     return filled
 
 
+def create(name: str, type: tree.Type, dice: Dice) -> tree.Declare:
+    return tree.Declare(tree.Variable(name, type), on_heap=dice.chance(0.2))
+
+
 def array(element: tree.Integer, at: Context) -> tree.Block:
     name, length = at.dice.name("a"), at.dice.length()
-    declaration: tree.Statement = tree.Declare(tree.Variable(name, tree.Array(element, length)))
+    declaration: tree.Statement = create(name, tree.Array(element, length), at.dice)
     if at.dice.chance(at.dice.secrecy / 2):
         declaration = tree.NewArray(name, element, probe.hidden(length))
     return at.accept((declaration, *contents(tree.Name(name), element.range, length, at.dice)))
 
 
 def text(type: tree.Text, at: Context) -> tree.Block:
-    variable = tree.Variable(at.dice.name("t"), tree.Text(type.kind, at.dice.length() + 1))
-    name, counter = tree.Name(variable.name), at.dice.name("i")
+    name, counter = tree.Name(at.dice.name("t")), at.dice.name("i")
+    declaration = create(name.name, tree.Text(type.kind, at.dice.length() + 1), at.dice)
     byte = tree.Binary("band", tree.Name(counter), tree.Constant(127))
     rounds = at.dice.choice([0, 0, 3, at.dice.extent * 2 // 3])
     header = tree.Count(counter, (probe.hidden(rounds),))
     filling = tree.Try((tree.Loop(header, (tree.Edit(name, "append", byte),)),))
-    return at.accept((tree.Declare(variable), filling)[: 2 if rounds else 1])
+    return at.accept((declaration, filling)[: 2 if rounds else 1])
 
 
 def record_type(dice: Dice) -> tree.Record:
@@ -85,7 +89,7 @@ def record_type(dice: Dice) -> tree.Record:
 
 def record(type: tree.Record, at: Context) -> tree.Block:
     name = tree.Name(at.dice.name("r"))
-    nodes: tree.Block = (tree.Declare(tree.Variable(name.name, type)),)
+    nodes: tree.Block = (create(name.name, type, at.dice),)
     for field in type.fields:
         place = tree.Field(name, field.name)
         match field.type:
@@ -102,8 +106,8 @@ def object_for(type: tree.Type, at: Context) -> tree.Block:
         case tree.Array(tree.Integer() as element):
             return array(element, at)
         case tree.Array(element):
-            items = tree.Variable(at.dice.name("a"), tree.Array(element, at.dice.length()))
-            return at.accept((tree.Declare(items),))
+            items = tree.Array(element, at.dice.length())
+            return at.accept((create(at.dice.name("a"), items, at.dice),))
         case tree.Text():
             return text(type, at)
         case tree.Record():

@@ -45,6 +45,9 @@ class Dice(random.Random):
     def weighted(self, weights: Mapping[T, float]) -> T:
         return self.choices(list(weights), list(weights.values()))[0]
 
+    def either(self, *options: tree.Expression) -> tree.Expression:
+        return self.choice(options)
+
     def name(self, role: str) -> str:
         self.names += 1
         return f"{role}{self.names}"

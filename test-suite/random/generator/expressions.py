@@ -43,7 +43,7 @@ def sequences(at: Context) -> list[tree.Place]:
 def size(at: Context) -> tree.Expression:
     """A small number that is about the length of the sequences."""
     lengths = [tree.Length(sequence) for sequence in sequences(at)]
-    return at.dice.choice([tree.Constant(at.dice.size()), *at.named("n") * 3, *lengths])
+    return at.dice.either(tree.Constant(at.dice.size()), *at.named("n") * 3, *lengths)
 
 
 def index(sequence: tree.Place, at: Context) -> tree.Expression:
@@ -57,7 +57,7 @@ def index(sequence: tree.Place, at: Context) -> tree.Expression:
         case "offset" if at.named("k"):
             return combine(dice.choice("++-"), i, at.pick(at.named("k")), at)
         case "stride":
-            stride = dice.choice([tree.Constant(2), tree.Constant(3), *at.named("k")[:1]])
+            stride = dice.either(tree.Constant(2), tree.Constant(3), *at.named("k")[:1])
             return shifted(combine("*", stride, i, at), dice.randint(0, 2), at)
         case "back":
             return combine("-", shifted(size(at), -dice.choice([1, 1, 1, 0]), at), i, at)
@@ -76,7 +76,7 @@ def irregular_index(sequence: tree.Place, at: Context) -> tree.Expression:
         case "last":
             return shifted(tree.Length(sequence), dice.choice([-1, -1, -2, 0]), at)
         case "modulo":
-            divisor = dice.choice([tree.Length(sequence), tree.Constant(dice.size() or 1)])
+            divisor = dice.either(tree.Length(sequence), tree.Constant(dice.size() or 1))
             return tree.Binary("mod", leaf(at), divisor)
     return leaf(at)
 
@@ -95,9 +95,9 @@ def element(at: Context) -> tree.Place:
 
 def part_of(sequence: tree.Place, at: Context) -> tree.Slice:
     dice = at.dice
-    start = dice.choice([tree.Constant(dice.choice([0, 1, 1, 2, 3, 8])), *at.named("ki")[-1:]])
+    start = dice.either(tree.Constant(dice.choice([0, 1, 1, 2, 3, 8])), *at.named("ki")[-1:])
     rest = combine("-", tree.Length(sequence), start, at)
-    count = dice.choice([rest, rest, size(at), tree.Constant(dice.randint(1, dice.extent))])
+    count = dice.either(rest, rest, size(at), tree.Constant(dice.randint(1, dice.extent)))
     return tree.Slice(sequence, start, count)
 
 
@@ -135,7 +135,9 @@ def number(depth: int, at: Context) -> tree.Expression:
         return tree.Unary("-", left) if range_of(left, at).high < 1 << 63 else left
     if symbol == "bnot":
         return tree.Unary(symbol, as_unsigned(left, at))
-    right = number(dice.randrange(depth), at) if dice.chance(0.6) else tree.Constant(dice.constant())
+    right = (
+        number(dice.randrange(depth), at) if dice.chance(0.6) else tree.Constant(dice.constant())
+    )
     if symbol in operators.SHIFTS and dice.chance(0.6):
         right = tree.Constant(dice.choice([dice.randrange(9), dice.choice(WIDTHS) + dice.jitter()]))
     if symbol in (*operators.SHIFTS, *operators.BITWISE):

@@ -32,7 +32,9 @@ def any_program(at: Context) -> tree.Program:
     dice = at.dice
     is_kernel = dice.chance(0.5)
     record = data.record_type(dice)
-    objects = object_types(record, dice.randint(1, 3) if is_kernel else dice.choice([0, 0, 1, 2]), dice)
+    objects = object_types(
+        record, dice.randint(1, 3) if is_kernel else dice.choice([0, 0, 1, 2]), dice
+    )
     globals = tuple(global_variable(at) for _ in range(dice.choice([0, 0, 1, 2])))
     if is_kernel:
         functions = [kernel(objects, at)] if dice.chance(0.7) else []

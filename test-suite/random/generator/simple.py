@@ -59,13 +59,19 @@ def swap(at: Context) -> tree.Block:
 
 def edit(at: Context) -> tree.Block:
     text = at.pick(at.named("t"))
-    weights = {"append": 12 if at.tight else 3, "concat": 1, "set": 0.5, "concat-int": 1, "clear": 0.3}
+    weights = {
+        "append": 12 if at.tight else 3,
+        "concat": 1,
+        "set": 0.5,
+        "concat-int": 1,
+        "clear": 0.3,
+    }
     method = at.dice.weighted(weights)
     if method == "clear":
         return (tree.Edit(text, method),)
     if method in ("concat", "set"):
         source = at.pick(at.named("t"))
-        return (tree.Edit(text, method, at.dice.choice([source, make.part_of(source, at)])),)
+        return (tree.Edit(text, method, at.dice.either(source, make.part_of(source, at))),)
     bounds = unsigned(8) if method == "append" else symmetric(64)
     return (tree.Edit(text, method, make.fitted(make.any_number(at), bounds, at)),)
 
@@ -74,7 +80,9 @@ def call_of(function: tree.Function, at: Context) -> tree.Call:
     """Outputs may share a target, with each other or with what the callee reaches itself."""
     targets = tuple(output_target(output, at) for output in function.outputs)
     left_out = at.dice.chance(0.1)
-    return tree.Call(function.name, make.arguments(function, at), targets[: -1 if left_out else None])
+    return tree.Call(
+        function.name, make.arguments(function, at), targets[: -1 if left_out else None]
+    )
 
 
 def output_target(output: tree.Variable, at: Context) -> tree.Place:

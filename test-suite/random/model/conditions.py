@@ -53,8 +53,12 @@ def logical(node: tree.Logical, scope: Scope) -> Test:
     b = condition(node.right, scope.nested(goes_on))
     text = f"({a.text}) {node.operator} ({b.text})"
     if node.operator == "and":
-        return Test(text, lambda f: a.run(f) and b.run(f), b.when_true, either(a.when_false, b.when_false))
-    return Test(text, lambda f: a.run(f) or b.run(f), either(a.when_true, b.when_true), b.when_false)
+        return Test(
+            text, lambda f: a.run(f) and b.run(f), b.when_true, either(a.when_false, b.when_false)
+        )
+    return Test(
+        text, lambda f: a.run(f) or b.run(f), either(a.when_true, b.when_true), b.when_false
+    )
 
 
 def chain(node: tree.Comparison, scope: Scope) -> Test:
@@ -86,7 +90,9 @@ def learn(symbol: str, left: Number, right: Number, scope: Scope) -> Facts:
     require(left.text != right.text, "the facts from comparing a value with itself are left open")
     facts = scope.facts
     for side, relation, other in ((left, symbol, right), (right, MIRRORED[symbol], left)):
-        facts = narrow(facts, side, allowed(relation, side.ranges.narrowed, other.ranges.narrowed), scope)
+        facts = narrow(
+            facts, side, allowed(relation, side.ranges.narrowed, other.ranges.narrowed), scope
+        )
     return facts
 
 

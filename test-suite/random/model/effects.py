@@ -14,7 +14,7 @@ from .expressions import (
     number,
     place,
 )
-from .machine import OVERFLOW, TOO_SHORT, Frame, Raised, Sequence, Step, default
+from .machine import NO_MEMORY, OVERFLOW, TOO_SHORT, Frame, Raised, Sequence, Step, default
 from .ranges import Invalid, Range, require, symmetric
 from .scope import Scope
 
@@ -24,8 +24,10 @@ LONGEST_ARRAY = 5000
 def declare(node: tree.Declare, scope: Scope) -> Step:
     name, type = node.variable.name, node.variable.type
     text, create = initializer(node.value, type, scope)
-    word = "user" if text.startswith("(user") else "var"
-    scope.emit(f"{word} {type} {name}{text}")
+    if node.on_heap:
+        scope.emit(f"new {type} {name}{scope.mark(NO_MEMORY)}")
+    else:
+        scope.emit(f"{'user' if text.startswith('(user') else 'var'} {type} {name}{text}")
     scope.declare(node.variable)
     return lambda frame: setitem(frame, name, create(frame))
 
@@ -133,10 +135,14 @@ def rebind(node: tree.Assign, scope: Scope) -> tuple[str, Step]:
     if not isinstance(node.target, tree.Name) or not isinstance(root, tree.Name):
         raise Invalid("a reference variable takes a variable, or a slice of one")
     name, target = node.target.name, scope.lookup(node.target.name)
-    require(isinstance(target.type, tree.Array) and name not in scope.unit.owners, "not a reference")
+    require(
+        isinstance(target.type, tree.Array) and name not in scope.unit.owners, "not a reference"
+    )
     require(scope.lookup(root.name).depth <= target.depth, "the reference would become stale")
     text, find, _ = argument(node.value, target.type, scope)
-    return f"{name} := {text.removeprefix('user ')}", lambda frame: setitem(frame, name, find(frame))
+    return f"{name} := {text.removeprefix('user ')}", lambda frame: setitem(
+        frame, name, find(frame)
+    )
 
 
 def update(node: tree.Update, scope: Scope) -> tuple[str, Step]:

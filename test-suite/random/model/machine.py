@@ -12,6 +12,7 @@ OVERFLOW = "integer overflow"
 OUT_OF_BOUNDS = "slice index out of bounds"
 ZERO_DIVISION = "zero division"
 TOO_SHORT = "sequence too short"
+NO_MEMORY = "insufficient memory for object dynamic allocation"
 LOOP_LIMIT = "loop limit reached"
 NOT_TRUE = "condition is not true"
 

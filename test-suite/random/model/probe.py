@@ -20,7 +20,9 @@ ELEMENTS = [
 ]
 SUFFIXES: dict[tree.Type, int] = {
     element: index
-    for index, element in enumerate([*ELEMENTS, tree.Text("String").element, tree.Text("Buffer").element])
+    for index, element in enumerate(
+        [*ELEMENTS, tree.Text("String").element, tree.Text("Buffer").element]
+    )
 }
 
 COMMON = """\

@@ -19,7 +19,9 @@ def join(paths: Iterable[Facts | None]) -> Facts | None:
         return None
     joined = arriving[0]
     for facts in arriving[1:]:
-        joined = {name: bounds.union(facts[name]) for name, bounds in joined.items() if name in facts}
+        joined = {
+            name: bounds.union(facts[name]) for name, bounds in joined.items() if name in facts
+        }
     return joined
 
 
@@ -39,7 +41,7 @@ class Unit:
     functions: dict[str, tree.Function] = field(default_factory=dict)
     bodies: dict[str, Step] = field(default_factory=dict)
     owners: set[str] = field(default_factory=set)
-    """The variables declared by `new`."""
+    """The arrays that have the type of a reference, but own their items."""
     machine: Machine = field(default_factory=Machine)
     effects: list[str] = field(default_factory=list)
     """The messages of the checks and the names of the callees, as they are met."""
@@ -78,7 +80,9 @@ class Scope:
 
     def declare(self, variable: tree.Variable, narrows: bool = True) -> None:
         require(variable.name not in self.variables, "no shadowing")
-        self.variables[variable.name] = Binding(variable.type, self.depth, narrows and self.depth > 0)
+        self.variables[variable.name] = Binding(
+            variable.type, self.depth, narrows and self.depth > 0
+        )
 
     def lookup(self, name: str) -> Binding:
         if name not in self.variables:

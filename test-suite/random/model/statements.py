@@ -119,7 +119,9 @@ def switch(node: tree.Switch, scope: Scope) -> Step:
     fallen: Facts | None = None
     for case in node.cases:
         scope.emit(f"case {', '.join(map(str, case.values))}")
-        inner = scope.nested(join([narrow(scope.facts, subject, spanning(*case.values), scope), fallen]))
+        inner = scope.nested(
+            join([narrow(scope.facts, subject, spanning(*case.values), scope), fallen])
+        )
         arms.append(block(case.body, inner))
         if case.falls_through:
             require(inner.arrives, "`fallthrough` cannot be reached")

@@ -168,10 +168,13 @@ class Declare:
 
     variable: Variable
     value: Value | None = None
+    on_heap: bool = False
 
 
 @dataclass(frozen=True)
 class NewArray:
+    """An array on the heap, whose length is not a constant."""
+
     name: str
     element: Integer
     length: Expression

@@ -60,7 +60,9 @@ def write(programs: Sequence[Translated], folder: Path) -> None:
 def execute(command: list[str], folder: Path, seconds: int) -> tuple[int | None, str, str]:
     """The status, which is `None` after a timeout, and the two outputs."""
     try:
-        done = subprocess.run(command, cwd=folder, capture_output=True, timeout=seconds, check=False)
+        done = subprocess.run(
+            command, cwd=folder, capture_output=True, timeout=seconds, check=False
+        )
         status, output, errors = done.returncode, done.stdout, done.stderr
     except subprocess.TimeoutExpired as timeout:
         status, output, errors = None, timeout.stdout or b"", timeout.stderr or b""
@@ -102,7 +104,9 @@ class Compiler:
         outputs = output.split(SEPARATOR)[1:] or [""]
         behaviors = [Behavior(text, None) for text in outputs[:-1]]
         behaviors.append(Behavior(outputs[-1], uncaught(errors) if status == 1 else None))
-        verdicts = [compare(p.behavior, b) for p, b in zip(programs[first:], behaviors, strict=False)]
+        verdicts = [
+            compare(p.behavior, b) for p, b in zip(programs[first:], behaviors, strict=False)
+        ]
         if status not in (0, 1):
             ending = "timeout" if status is None else f"status {status}"
             verdicts[-1] = Mismatch("wrong behavior", f"the program ended with {ending}\n{errors}")

@@ -38,7 +38,9 @@ def search(
     except BuildFailure as failure:
         middle = len(seeds) // 2
         halves = (slice(middle), slice(middle, None)) if middle else ()
-        found = [f for half in halves for f in search(seeds[half], programs[half], compiler, folder)]
+        found = [
+            f for half in halves for f in search(seeds[half], programs[half], compiler, folder)
+        ]
         yield from found or [Finding(seeds, compiler, failure.mismatch)]
         return
     for n, mismatch in enumerate(verdicts):

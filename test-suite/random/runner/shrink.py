@@ -49,9 +49,9 @@ def variants(node: Any) -> Iterator[Any]:
 def shorter(items: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
     """The list without one item, or with a block in the place of its statement."""
     for n, item in reversed(list(enumerate(items))):
+        blocks = blocks_of(item) if isinstance(item, tree.Statement) else []
         if isinstance(item, tree.Statement | tree.Function | tree.Case | tree.Record):
-            for inner in [(), *blocks_of(item)]:
-                yield (*items[:n], *inner, *items[n + 1 :])
+            yield from ((*items[:n], *inner, *items[n + 1 :]) for inner in [(), *blocks])
 
 
 def stand_ins(node: object) -> list[object]:
