@@ -106,9 +106,9 @@ impl<'c> Job<'_, 'c> {
     /// The runtime calls no code of the program, but for its entry. Knowing that, LLVM sees that
     /// a call of it leaves the program's globals alone.
     fn mark_runtime_as_leaves(&self) {
-        let run = Runtime::Run.declaration().name;
+        let runs = [Runtime::Run, Runtime::RunDeep].map(|function| function.declaration().name);
         for (name, function) in self.used_declarations() {
-            if name.starts_with(RESERVED_PREFIX) && name != run {
+            if name.starts_with(RESERVED_PREFIX) && !runs.contains(&name) {
                 for word in ["nocallback", "nosync"] {
                     let attribute = crate::translate::attribute(self.context, word, 0);
                     function.add_attribute(AttributeLoc::Function, attribute);

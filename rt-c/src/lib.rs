@@ -29,7 +29,8 @@ pub static X86_64_LINUX: Runtime = embed!("x86_64-unknown-linux-gnu");
 pub static AARCH64_LINUX: Runtime = embed!("aarch64-unknown-linux-gnu");
 
 /// The functions of this runtime that the Rust runtime calls.
-pub const CALLED_FROM_RUST: &[&str] = &["lang_out_of_memory", "lang_text_append"];
+pub const CALLED_FROM_RUST: &[&str] =
+    &["lang_out_of_memory", "lang_release_later", "lang_text_append"];
 
 /// Whether a program that calls this function needs the Rust runtime.
 pub fn leads_to_rust(function: &str) -> bool {

@@ -6,6 +6,7 @@
 
 extern crate alloc;
 
+mod counted;
 mod long;
 // Only the archive is built to abort. As a member of the workspace, the crate is merely checked.
 #[cfg(panic = "abort")]

@@ -1,5 +1,6 @@
 //! Unbounded integers that have outgrown a word.
 
+use crate::counted::{Class, Header};
 use alloc::boxed::Box;
 use core::mem;
 use core::ptr::NonNull;
@@ -9,9 +10,11 @@ use dashu_int::{IBig, Sign};
 /// The C runtime counts the references, and frees it when none is left.
 #[repr(C)]
 pub struct Big {
-    references: usize,
+    header: Header,
     pub value: IBig,
 }
+
+static CLASS: Class = Class::of_box::<Big>();
 
 /// `big` is absent exactly when the number fits `word`. If present, it is live.
 #[repr(C)]
@@ -27,7 +30,8 @@ impl Long {
         if let Ok(word) = i64::try_from(&value) {
             return Self { word, big: None };
         }
-        let mut big = spare.unwrap_or_else(|| Box::new(Big { references: 1, value: IBig::ZERO }));
+        let mut big = spare
+            .unwrap_or_else(|| Box::new(Big { header: Header::new(&CLASS), value: IBig::ZERO }));
         big.value = value;
         Self { word: 0, big: Some(NonNull::from(Box::leak(big))) }
     }
@@ -54,16 +58,16 @@ impl Long {
         // SAFETY: it is live and came from a box, which the last reference may take back. `right`
         // may be the same number without a reference of its own, so that is ruled out or read first.
         unsafe {
-            if (*big).references == 1 && self.big != right.big {
+            if (*big).header.count == 1 && self.big != right.big {
                 let mut owned = Box::from_raw(big);
                 let value = right.read(|right| in_place(mem::take(&mut owned.value), right));
                 return Self::new(value, Some(owned));
             }
             let value = right.read(|right| copying(&(*big).value, right));
-            if (*big).references == 1 {
+            if (*big).header.count == 1 {
                 return Self::new(value, Some(Box::from_raw(big)));
             }
-            (*big).references -= 1;
+            (*big).header.count -= 1;
             Self::new(value, None)
         }
     }

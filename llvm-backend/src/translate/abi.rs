@@ -14,6 +14,14 @@ pub struct Abi<'s> {
     /// A pointer to each result follows the parameters, and only the error is returned. Otherwise
     /// the results and then the error are returned, as a structure if they are several.
     pub results_in_memory: bool,
+    pub convention: Convention,
+}
+
+/// LLVM's numbers for calling conventions.
+#[derive(Clone, Copy)]
+pub enum Convention {
+    C = 0,
+    Tail = 18,
 }
 
 impl<'s> Abi<'s> {
@@ -21,7 +29,8 @@ impl<'s> Abi<'s> {
         // LLVM's quick instruction selector gives up on a block that returns a structure.
         let avoids_structures = linkage != Linkage::Internal || level == OptLevel::O0;
         let is_several = signature.results.len() + usize::from(signature.can_fail) > 1;
-        Self { signature, linkage, results_in_memory: avoids_structures && is_several }
+        let results_in_memory = avoids_structures && is_several;
+        Self { signature, linkage, results_in_memory, convention: Convention::C }
     }
 
     /// The types of what comes back in registers.

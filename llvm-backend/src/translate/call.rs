@@ -3,7 +3,7 @@
 use super::abi::Abi;
 use super::emitter::built;
 use super::function::Translator;
-use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, PointerValue};
+use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, PointerValue};
 use langc_ssa::{Call, Callee, Linkage, Type, Value};
 
 /// What came back from a call, each with the type that the callee declares.
@@ -12,15 +12,20 @@ pub struct Returned<'c> {
     pub error: Option<PointerValue<'c>>,
 }
 
-impl<'c> Translator<'_, 'c> {
-    pub(super) fn call(&mut self, call: &Call) -> Returned<'c> {
-        let (ir, unit) = (self.ir, self.unit);
-        let abi = match &call.callee {
-            Callee::Direct(id) => unit.abi(&unit.program.functions[*id]),
-            Callee::Indirect(_, signature) => Abi::new(signature, Linkage::Internal, unit.level),
-        };
-        let places: Vec<_> =
-            abi.stored().iter().enumerate().map(|(i, &ty)| self.result_place(i, ty)).collect();
+impl<'a, 'c> Translator<'a, 'c> {
+    pub(super) fn callee_abi<'s>(&self, callee: &'s Callee) -> Abi<'s>
+    where
+        'a: 's,
+    {
+        match callee {
+            Callee::Direct(id) => self.unit.abi(&self.unit.program.functions[*id]),
+            Callee::Indirect(_, signature) => self.unit.abi_of(signature, Linkage::Internal),
+        }
+    }
+
+    /// `places` are for the results that come back through pointers.
+    pub(super) fn call_site(&self, call: &Call, places: &[PointerValue<'c>]) -> CallSiteValue<'c> {
+        let (ir, unit, abi) = (self.ir, self.unit, self.callee_abi(&call.callee));
         let args = call.args.iter().zip(&abi.signature.params);
         let args = args.map(|(&arg, &ty)| self.converted(arg, ty).into());
         let args: Vec<BasicMetadataValueEnum> =
@@ -36,7 +41,15 @@ impl<'c> Translator<'_, 'c> {
                 site
             }
         };
+        site.set_call_convention(abi.convention as u32);
+        site
+    }
 
+    pub(super) fn call(&mut self, call: &Call) -> Returned<'c> {
+        let (ir, abi) = (self.ir, self.callee_abi(&call.callee));
+        let places: Vec<_> =
+            abi.stored().iter().enumerate().map(|(i, &ty)| self.result_place(i, ty)).collect();
+        let site = self.call_site(call, &places);
         let mut values = match (site.try_as_basic_value().basic(), abi.returned().len()) {
             (Some(several), count @ 2..) => {
                 (0..count as u32).map(|i| ir.field(several, i)).collect()

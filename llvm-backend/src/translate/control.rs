@@ -22,6 +22,7 @@ impl<'c> Translator<'_, 'c> {
             }
             Terminator::Switch { value, cases, default } => self.switch(*value, cases, default),
             Terminator::TryCall { call, ok, fail, .. } => self.try_call(call, *ok, *fail),
+            Terminator::TailCall { call, .. } => self.tail_call(call),
             Terminator::Return(results) => self.leave(results, None),
             Terminator::Fail { error, results } => self.leave(results, Some(*error)),
             Terminator::Unreachable => {

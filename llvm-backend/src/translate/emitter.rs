@@ -54,7 +54,7 @@ impl<'a, 'c> Emitter<'a, 'c> {
             Type::Int(range) => self.int_type(width_of(range)).into(),
             Type::F32 => self.context.f32_type().into(),
             Type::F64 => self.context.f64_type().into(),
-            Type::Ptr => self.pointer().into(),
+            Type::Ptr | Type::Counted => self.pointer().into(),
         }
     }
 

@@ -64,6 +64,7 @@ impl<'c> Translator<'_, 'c> {
             Op::Offset { base, index, stride } => self.offset(base, index, stride).into(),
             Op::Load { address, access } => self.load(address, access, ty),
             Op::Allocate { bytes } => self.allocate(bytes),
+            Op::Counted(..) => unreachable!("the pass `count` has removed these"),
             Op::Store { .. }
             | Op::Copy { .. }
             | Op::Zero { .. }
@@ -88,7 +89,7 @@ impl<'c> Translator<'_, 'c> {
         let truth = match self.body.type_of(left) {
             Type::Int(_) => ir.compare(test, self.int(left), self.int(right)),
             Type::F32 | Type::F64 => ir.compare_floats(test, self.float(left), self.float(right)),
-            Type::Ptr => {
+            Type::Ptr | Type::Counted => {
                 let (left, right) = (self.pointer(left), self.pointer(right));
                 built(ir.builder.build_int_compare(predicate(test, false), left, right, ""))
             }

@@ -14,6 +14,7 @@ mod heap;
 mod instruction;
 mod integer;
 mod memory;
+mod tail;
 mod wide;
 
 use crate::machine::Machine;
@@ -28,6 +29,7 @@ use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::values::{FunctionValue, GlobalValue, PointerValue};
 use langc_ssa::{self as ssa, Effects, FuncId, GlobalId, Symbol, Type};
+use rustc_hash::FxHashSet;
 
 /// Values of LLVM's `memory` attribute, which has two bits, read and write, for each kind of memory.
 mod memory_effects {
@@ -54,6 +56,7 @@ pub fn translate<'c>(
         globals: PrimaryMap::new(),
         tags: AliasTags::new(context, program),
         heap: Heap::choose(program, options.level),
+        tail_signatures: tail::signatures(program),
     };
     unit.functions = program.functions.values().map(|function| unit.declare(function)).collect();
     unit.globals = program.globals.values().map(|global| unit.declare_global(global)).collect();
@@ -87,6 +90,7 @@ struct Unit<'a, 'c> {
     globals: PrimaryMap<GlobalId, GlobalValue<'c>>,
     tags: AliasTags<'c>,
     heap: Heap,
+    tail_signatures: FxHashSet<&'a ssa::Signature>,
 }
 
 impl<'c> Unit<'_, 'c> {
@@ -104,7 +108,13 @@ impl<'c> Unit<'_, 'c> {
     }
 
     fn abi<'f>(&self, function: &'f ssa::Function) -> Abi<'f> {
-        Abi::new(&function.signature, function.linkage, self.level)
+        self.abi_of(&function.signature, function.linkage)
+    }
+
+    fn abi_of<'s>(&self, signature: &'s ssa::Signature, linkage: ssa::Linkage) -> Abi<'s> {
+        let abi = Abi::new(signature, linkage, self.level);
+        let is_tail = linkage == ssa::Linkage::Internal && self.tail_signatures.contains(signature);
+        if is_tail { abi.for_tail_calls() } else { abi }
     }
 
     fn declare(&self, function: &ssa::Function) -> Option<FunctionValue<'c>> {
@@ -119,6 +129,7 @@ impl<'c> Unit<'_, 'c> {
         };
         let abi = self.abi(function);
         let declared = self.ir.module.add_function(&name, abi.llvm_type(&self.ir), Some(linkage));
+        declared.set_call_conventions(abi.convention as u32);
         for (place, attribute) in abi.attributes(&self.ir) {
             declared.add_attribute(place, attribute);
         }

@@ -89,6 +89,30 @@ pub enum Op {
 
     /// A call of a function that cannot fail.
     Call(Call),
+
+    /// The same word, to or from `Type::Counted`. The pass `count` removes these.
+    Counted(CountedOp, Value),
+}
+
+/// What a conversion does with the count. Besides these, a `Load` of a counted value leaves
+/// memory its own count, and a `Store` gives memory one without releasing what was there.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
+pub enum CountedOp {
+    /// To a pointer. The object lasts until the last use of it, and of each `Offset` from it.
+    Address,
+    /// To a pointer that carries one count away.
+    Surrender,
+    /// From a pointer that brings a count of its own.
+    Adopt,
+    /// As `Adopt`, for the count of a place in memory that has just been overwritten.
+    Take,
+    /// From a pointer whose count stays with someone else.
+    Share,
+    /// From null, a small integer or a static object.
+    Uncounted,
+    /// From counted to counted. The result holds a count of its own, so if the object's count is
+    /// then 1, nothing else can see the object.
+    Claim,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -280,6 +304,13 @@ pub enum Terminator {
         fail: Block,
     },
     Return(Values),
+    /// Returns whatever the call returns, error included, and uses no stack for it at any level of
+    /// optimization. Both functions are internal, and agree exactly in their results and in
+    /// `can_fail`. No argument points into a slot of the caller.
+    TailCall {
+        call: Call,
+        location: Option<Location>,
+    },
     /// Returns an error, which is never null, beside the results as they stand.
     Fail {
         error: Value,

@@ -5,6 +5,7 @@
 
 mod builder;
 mod cfg;
+pub mod counted;
 mod function;
 mod instruction;
 pub mod interface;

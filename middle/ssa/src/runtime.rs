@@ -3,7 +3,9 @@
 //! A *site* is a C string such as `calc.src:4 Ratio.value()`. `caught` says that a handler waits
 //! for the error, which is then not printed. A *file* is the address of one pointer, which is
 //! null while the file is closed. A *long* is two values: a signed word, and a counted big
-//! integer that is null exactly when the number fits the word.
+//! integer that is null exactly when the number fits the word. A big integer is a counted object.
+//!
+//! An argument of `Type::Counted` is lent for the call, and such a result belongs to the caller.
 
 use crate::{Effects, Function, Interval, Linkage, Signature, Type};
 
@@ -91,9 +93,20 @@ runtime! {
     /// `(argc, argv, entry)`: sets the process up, calls `int32_t entry(void)`, flushes all files,
     /// and gives the exit status.
     Run = "lang_run" (I32, PTR, PTR) -> (I32) Any;
+    /// `Run`, on a stack that is deep enough for languages whose only loop is recursion.
+    RunDeep = "lang_run_deep" (I32, PTR, PTR) -> (I32) Any;
     /// What the backend calls for `Op::Allocate` and `Op::Free`.
     Allocate = "lang_allocate" (U64) -> (PTR) Private;
     Free = "lang_free" (PTR, U64) -> () WritesArguments;
+    /// Ends the program.
+    OutOfMemory = "lang_out_of_memory" () -> () Private Cold;
+
+    /// These take any counted word as a plain pointer, such as a handle of an interface.
+    Retain = "lang_retain" (PTR) -> () Any;
+    Release = "lang_release" (PTR) -> () Any;
+    /// `(word, pending)`: releases a part of an object that is being disposed of. If that was its
+    /// last count, the part joins the list of objects to be disposed of. Gives the list.
+    ReleaseLater = "lang_release_later" (PTR, PTR) -> (PTR) Any;
 
     /// `(bytes, length)`: an error with a copy of the message. Never null.
     ErrorNew = "lang_error_new" (PTR, U32) -> (PTR) Private Cold;
@@ -167,6 +180,14 @@ runtime! {
     FileWrite = "lang_file_write" (PTR, PTR, U32) -> () Private Fails;
     /// `FileWrite`, and then a line break.
     FileWriteLine = "lang_file_write_line" (PTR, PTR, U32) -> () Private Fails;
+
+    /// `(bytes, length, add a line break)`, to the standard output.
+    Print = "lang_print" (PTR, U64, BOOL) -> () Private Fails;
+    /// Adds the next line of the standard input, without its line break, to a text. Gives false
+    /// if the input had ended.
+    ReadLine = "lang_read_line" (PTR) -> (BOOL) WritesArguments Fails;
+    /// Adds the rest of the standard input to a text.
+    ReadAll = "lang_read_all" (PTR) -> () WritesArguments Fails;
 
     ArgumentCount = "lang_argument_count" () -> (U32) Reads;
     /// The bytes and the length of that argument.

@@ -11,6 +11,10 @@ pub enum Type {
     F64,
     /// An address of 64 bits, or null.
     Ptr,
+    /// Null, a small integer, or a reference to a counted object: see [`crate::counted`]. The
+    /// constants null and a static object's address serve as such values too. The required pass
+    /// `count` turns this type into `Ptr`, so no later pass sees it.
+    Counted,
 }
 
 impl Type {
@@ -49,7 +53,7 @@ impl Scalar {
             Type::Int(range) => Self::Int { bits: range.width() as u8, signed: range.is_signed() },
             Type::F32 => Self::F32,
             Type::F64 => Self::F64,
-            Type::Ptr => Self::Ptr,
+            Type::Ptr | Type::Counted => Self::Ptr,
         }
     }
 

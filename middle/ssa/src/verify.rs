@@ -7,6 +7,7 @@
 //! - Operands, arguments and results match in number and kind. A condition lies in `0..1`.
 //! - Only `TryCall` calls a function that can fail, only such a function ends in `Fail`, and
 //!   nothing else leads to the successors of a `TryCall`.
+//! - A `TailCall` joins internal functions that return the same.
 //!
 //! Ranges are promises, which the verifier cannot check.
 
@@ -103,6 +104,7 @@ fn verify_body(module: &Module, function: &Function, body: &Body) -> Result<(), 
     let mut verifier = Verifier {
         module,
         signature: &function.signature,
+        linkage: function.linkage,
         body,
         cfg: &cfg,
         available: EntitySet::new(),
@@ -123,10 +125,12 @@ fn verify_body(module: &Module, function: &Function, body: &Body) -> Result<(), 
 
 const INT: Type = Type::I64;
 const PTR: Type = Type::Ptr;
+const COUNTED: Type = Type::Counted;
 
 struct Verifier<'a> {
     module: &'a Module,
     signature: &'a Signature,
+    linkage: Linkage,
     body: &'a Body,
     cfg: &'a Cfg,
     /// The values whose definitions dominate the current instruction.
@@ -178,7 +182,10 @@ impl Verifier<'_> {
     fn fit(&self, values: &[Value], types: &[Type]) -> Verdict {
         require(values.len() == types.len(), "the number of values is wrong")?;
         let mut pairs = values.iter().zip(types);
-        let agree = pairs.all(|(&it, ty)| discriminant(&self.body.type_of(it)) == discriminant(ty));
+        let agree = pairs.all(|(&it, ty)| match self.body.as_constant(it) {
+            Some(Constant::Null | Constant::Global(_)) if *ty == COUNTED => true,
+            _ => discriminant(&self.body.type_of(it)) == discriminant(ty),
+        });
         require(agree, "a value has the wrong type")
     }
 
@@ -200,7 +207,23 @@ impl Verifier<'_> {
         };
         let type_of = |value| self.body.type_of(value);
         let width = |bits| require((1..=64).contains(&bits), "the width is not 1 to 64");
+        let is_counted = operands.iter().chain(&inst.results).any(|&it| type_of(it) == COUNTED);
         match inst.op {
+            Op::Counted(CountedOp::Address | CountedOp::Surrender, _) => shape(&[COUNTED], &[PTR]),
+            Op::Counted(CountedOp::Claim, _) => shape(&[COUNTED], &[COUNTED]),
+            Op::Counted(..) => shape(&[PTR], &[COUNTED]),
+            Op::Call(ref call) => {
+                let signature = self.call(call)?;
+                require(!signature.can_fail, "a function that can fail needs `try`")?;
+                self.fit(&inst.results, &signature.results)
+            }
+            Op::Load { access, .. } if is_counted && access.scalar == Scalar::Ptr => {
+                shape(&[PTR], &[COUNTED])
+            }
+            Op::Store { access, .. } if is_counted && access.scalar == Scalar::Ptr => {
+                shape(&[PTR, COUNTED], &[])
+            }
+            _ if is_counted => Err("this instruction cannot take or give a counted value"),
             Op::Int(..) => shape(&[INT, INT], &[INT]),
             Op::Wrapping { op, bits, .. } => {
                 let wraps = matches!(op, IntOp::Add | IntOp::Sub | IntOp::Mul | IntOp::Shl);
@@ -240,11 +263,6 @@ impl Verifier<'_> {
             Op::Copy { .. } => shape(&[PTR, PTR, INT], &[]),
             Op::Zero { .. } | Op::Free { .. } => shape(&[PTR, INT], &[]),
             Op::Allocate { .. } => shape(&[INT], &[PTR]),
-            Op::Call(ref call) => {
-                let signature = self.call(call)?;
-                require(!signature.can_fail, "a function that can fail needs `try`")?;
-                self.fit(&inst.results, &signature.results)
-            }
         }
     }
 
@@ -287,6 +305,17 @@ impl Verifier<'_> {
                 require(are_private, "another edge leads to a successor of `try`")?;
                 self.fit(params(*ok), &signature.results)?;
                 self.fit(params(*fail), &[&[PTR], signature.results.as_slice()].concat())
+            }
+            Terminator::TailCall { call, .. } => {
+                let (theirs, ours) = (self.call(call)?, self.signature);
+                let agree = theirs.results == ours.results && theirs.can_fail == ours.can_fail;
+                require(agree, "a tail call returns something else than its caller")?;
+                let callee = match call.callee {
+                    Callee::Direct(id) => self.module.functions[id].linkage,
+                    Callee::Indirect(..) => Linkage::Internal,
+                };
+                let are_internal = [self.linkage, callee] == [Linkage::Internal; 2];
+                require(are_internal, "a tail call must join internal functions")
             }
             Terminator::Return(results) => self.fit(results, &self.signature.results),
             Terminator::Fail { error, results } => {

@@ -24,6 +24,7 @@ macro_rules! visitors {
                     | Self::ToFloat(a)
                     | Self::ToInt(_, a)
                     | Self::Reinterpret(a)
+                    | Self::Counted(_, a)
                     | Self::Load { address: a, .. }
                     | Self::Allocate { bytes: a } => [a].into_iter().map($deref).for_each(visit),
                     Self::Int(_, a, b)
@@ -69,7 +70,9 @@ macro_rules! visitors {
                     Self::Branch { condition: a, .. }
                     | Self::Check { condition: a, .. }
                     | Self::Switch { value: a, .. } => visit($deref(a)),
-                    Self::TryCall { call, .. } => call.$operands(&mut visit),
+                    Self::TryCall { call, .. } | Self::TailCall { call, .. } => {
+                        call.$operands(&mut visit);
+                    }
                     Self::Return(results) => results.into_iter().map($deref).for_each(&mut visit),
                     Self::Fail { error, results } => {
                         [error].into_iter().chain(results).map($deref).for_each(&mut visit);
@@ -82,7 +85,10 @@ macro_rules! visitors {
             }
 
             pub fn $call(&$($mut)? self) -> Option<&$($mut)? Call> {
-                if let Self::TryCall { call, .. } = self { Some(call) } else { None }
+                match self {
+                    Self::TryCall { call, .. } | Self::TailCall { call, .. } => Some(call),
+                    _ => None,
+                }
             }
         }
 

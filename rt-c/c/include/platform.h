@@ -9,6 +9,8 @@ enum { FROM_START, FROM_POSITION, FROM_END };
 // Provides the stack. From now on, running out of it calls `lang_stack_overflow`, and a closed
 // pipe ends the program quietly, after `lang_streams_settle`.
 void lang_platform_start(void);
+// Runs `action` on a stack of hundreds of megabytes, which is guarded in the same way.
+void lang_platform_on_deep_stack(void (*action)(void));
 void lang_platform_at_exit(void (*action)(void));
 [[noreturn]] void lang_platform_exit(int status);
 // Ends the program without running what was registered for its exit.

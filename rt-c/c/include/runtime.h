@@ -17,6 +17,7 @@
 typedef struct Error Error;
 typedef struct Text Text;
 typedef struct Big Big;
+typedef struct Object Object;
 typedef struct Stream Stream;
 typedef struct CoveredFile CoveredFile;
 
@@ -30,11 +31,16 @@ extern int lumi_debug_value;
 enum { FAULTS_OFF, FAULT_FAIL, FAULT_PRETEND };
 
 int32_t lang_run(int32_t count, char **arguments, int32_t (*entry)(void));
+int32_t lang_run_deep(int32_t count, char **arguments, int32_t (*entry)(void));
 
 void *lang_allocate(uint64_t bytes);
 void lang_free(void *block, uint64_t bytes);
 void *lang_allocate_system(uint64_t bytes);
 void lang_free_system(void *block, uint64_t bytes);
+
+void lang_retain(Object *word);
+void lang_release(Object *word);
+Object *lang_release_later(Object *word, Object *pending);
 
 const Error *lang_error_new(const char *bytes, uint32_t length);
 void lang_error_drop(const Error *error);
@@ -84,6 +90,10 @@ const Error *lang_file_read(File *file, char *to, uint32_t room, uint32_t *count
 const Error *lang_file_put(File *file, uint8_t byte);
 const Error *lang_file_write(File *file, const char *bytes, uint32_t length);
 const Error *lang_file_write_line(File *file, const char *bytes, uint32_t length);
+
+const Error *lang_print(const char *bytes, uint64_t length, bool ends_line);
+const Error *lang_read_line(Text *text, bool *found);
+const Error *lang_read_all(Text *text);
 
 uint32_t lang_argument_count(void);
 void lang_argument(uint32_t index, const char **bytes, uint32_t *length);

@@ -146,3 +146,38 @@ const Error *lang_file_write_slowly(Stream *stream, BORROWED const char *bytes, 
 const Error *lang_file_put_slowly(Stream *stream, uint8_t byte) {
     return lang_file_write_slowly(stream, (const char *)&byte, 1, false);
 }
+
+const Error *lang_print(const char *bytes, uint64_t length, bool ends_line) {
+    File output = {lang_stream_standard(STDOUT)};
+    for (; length > UINT32_MAX; bytes += UINT32_MAX, length -= UINT32_MAX) {
+        const Error *error = lang_file_write(&output, bytes, UINT32_MAX);
+        if (error) return error;
+    }
+    return (ends_line ? lang_file_write_line : lang_file_write)(&output, bytes, (uint32_t)length);
+}
+
+// Adds standard input to `text`. `found` becomes true if there was any.
+static const Error *read_text(Text *text, bool one_line, bool *found) {
+    Stream *stream = lang_stream_standard(STDIN);
+    *found = false;
+    for (ptrdiff_t available; (available = lang_stream_fill(stream)) != 0;) {
+        if (available < 0) return &read_failed;
+        *found = true;
+        const Octet *start = stream->input + stream->read_at;
+        const Octet *end = one_line ? memchr(start, '\n', (size_t)available) : nullptr;
+        size_t count = (size_t)(end ? end - start : available);
+        lang_text_append(text, (const char *)start, count);
+        stream->read_at += count + (end != nullptr);
+        if (end) break;
+    }
+    return nullptr;
+}
+
+const Error *lang_read_line(Text *text, bool *found) {
+    return read_text(text, true, found);
+}
+
+const Error *lang_read_all(Text *text) {
+    bool found;
+    return read_text(text, false, &found);
+}

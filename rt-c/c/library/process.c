@@ -25,6 +25,24 @@ int32_t lang_run(int32_t count, char **arguments, int32_t (*entry)(void)) {
     return lang_streams_finish() ? status : 1;
 }
 
+// What runs on another stack can take and give nothing.
+static int32_t (*deep_entry)(void);
+static int32_t deep_status;
+
+static void call_deep_entry(void) {
+    deep_status = deep_entry();
+}
+
+static int32_t enter_deep_stack(void) {
+    lang_platform_on_deep_stack(call_deep_entry);
+    return deep_status;
+}
+
+int32_t lang_run_deep(int32_t count, char **arguments, int32_t (*entry)(void)) {
+    deep_entry = entry;
+    return lang_run(count, arguments, enter_deep_stack);
+}
+
 const Error *lang_exit(int32_t status) {
     if (lumi_debug_value == FAULT_FAIL) return &exit_failed;
     lang_platform_exit(lang_streams_finish() ? status : 1);

@@ -12,6 +12,7 @@
 #include <sys/mman.h>
 #include <sys/resource.h>
 #include <sys/wait.h>
+#include <ucontext.h>
 #include <unistd.h>
 
 enum {
@@ -20,6 +21,7 @@ enum {
     MIN_STACK_BYTES = 9 * MIB,
     // Without any limit, an endless recursion would take all of the machine's memory.
     UNLIMITED_STACK_BYTES = 1024 * MIB,
+    DEEP_STACK_BYTES = 512 * MIB,
     SIGNAL_STACK_BYTES = 64 * 1024,
 };
 
@@ -69,6 +71,34 @@ void lang_platform_start(void) {
     sigaltstack(&(stack_t){.ss_sp = signal_stack, .ss_size = sizeof signal_stack}, nullptr);
     handle(SIGSEGV, on_fault);
     handle(SIGPIPE, on_closed_pipe);
+}
+
+static void run_on_stack(void (*action)(void), char *stack, size_t bytes) {
+    uintptr_t usual_bottom = stack_bottom, usual_top = stack_top;
+    ucontext_t usual, deep;
+    getcontext(&deep);
+    deep.uc_stack = (stack_t){.ss_sp = stack, .ss_size = bytes};
+    deep.uc_link = &usual;
+    makecontext(&deep, action, 0);
+    mprotect(stack, MIB, PROT_NONE);
+    stack_bottom = (uintptr_t)stack;
+    stack_top = stack_bottom + bytes;
+    swapcontext(&usual, &deep);
+    stack_bottom = usual_bottom;
+    stack_top = usual_top;
+}
+
+// Only the pages that are touched take memory. Where addresses are rationed, less has to do.
+void lang_platform_on_deep_stack(void (*action)(void)) {
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE | MAP_STACK;
+    for (size_t bytes = DEEP_STACK_BYTES; bytes > MIN_STACK_BYTES; bytes /= 4) {
+        char *stack = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
+        if (stack == MAP_FAILED) continue;
+        run_on_stack(action, stack, bytes);
+        munmap(stack, bytes);
+        return;
+    }
+    action();
 }
 
 void lang_platform_at_exit(void (*action)(void)) {

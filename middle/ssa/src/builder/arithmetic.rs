@@ -69,6 +69,7 @@ impl Builder {
     }
 
     pub fn compare(&mut self, comparison: Comparison, left: Value, right: Value) -> Value {
+        let (left, right) = (self.address(left), self.address(right));
         let known = match (self.type_of(left), self.type_of(right)) {
             (Type::Int(a), Type::Int(b)) => comparison.decide(a, b),
             _ => None,
@@ -120,6 +121,9 @@ impl Builder {
         }
         let ty = match (self.type_of(then), self.type_of(otherwise)) {
             (Type::Int(a), Type::Int(b)) => Type::Int(a.union(b)),
+            (Type::Counted, _) | (_, Type::Counted) => {
+                return self.select_counted(condition, then, otherwise);
+            }
             (ty, _) => ty,
         };
         self.compute(Op::Select { condition, then, otherwise }, ty)

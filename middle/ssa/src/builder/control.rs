@@ -92,6 +92,11 @@ impl Builder {
         self.terminate(Terminator::Return(results.into()));
     }
 
+    pub fn tail_call(&mut self, callee: Callee, args: &[Value]) {
+        let call = Call { callee, args: args.into() };
+        self.terminate(Terminator::TailCall { call, location: self.location });
+    }
+
     pub fn fail(&mut self, error: Value, results: &[Value]) {
         self.terminate(Terminator::Fail { error, results: results.into() });
     }

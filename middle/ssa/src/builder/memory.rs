@@ -10,7 +10,9 @@ impl Builder {
         self.constant(Constant::Slot(slot))
     }
 
+    /// `base` may be a counted object.
     pub fn element_address(&mut self, base: Value, index: Value, stride: u64) -> Value {
+        let base = self.address(base);
         if self.as_int(index) == Some(0) {
             return base;
         }
@@ -31,7 +33,8 @@ impl Builder {
         self.push(Op::Load { address, access }, &[ty])[0]
     }
 
-    /// Stores where [`Builder::load`] finds a `ty`.
+    /// Stores where [`Builder::load`] finds a `ty`. A counted value that was there is not
+    /// released: see [`Builder::replace`].
     pub fn store(&mut self, address: Value, ty: Type, value: Value, region: Option<Region>) {
         self.store_with(address, value, Access::plain(Scalar::holding(ty), region));
     }

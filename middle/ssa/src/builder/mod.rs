@@ -3,6 +3,7 @@
 
 mod arithmetic;
 mod control;
+mod counts;
 mod memory;
 mod module;
 mod variables;
@@ -77,7 +78,7 @@ impl Builder {
     pub fn default_of(&mut self, ty: Type) -> Value {
         match ty {
             Type::Int(range) => self.int(range.nearest(0)),
-            Type::Ptr => self.null(),
+            Type::Ptr | Type::Counted => self.null(),
             Type::F32 | Type::F64 => self.float(ty, 0.0),
         }
     }

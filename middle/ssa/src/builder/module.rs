@@ -12,6 +12,7 @@ pub struct ModuleBuilder {
     runtime: FxHashMap<Runtime, FuncId>,
     constants: FxHashMap<(Vec<u8>, u64), GlobalId>,
     files: FxHashMap<String, SourceFile>,
+    pub(crate) counted: crate::counted::Shared,
 }
 
 impl ModuleBuilder {

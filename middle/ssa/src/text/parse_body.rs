@@ -153,6 +153,8 @@ impl<'a> BodyParser<'_, 'a> {
             return Ok(Op::Float(op, self.value(line)?, self.next(line)?));
         } else if let Some(op) = FloatUnaryOp::from_word(word) {
             return Ok(Op::FloatUnary(op, self.value(line)?));
+        } else if let Some(op) = CountedOp::from_word(word) {
+            return Ok(Op::Counted(op, self.value(line)?));
         }
         Ok(match word {
             "wrapping" => Op::Wrapping {
@@ -267,6 +269,8 @@ impl<'a> BodyParser<'_, 'a> {
                 fail: line.expect("else").and_then(|()| self.block(line))?,
                 location: self.scope.location(line)?,
             }
+        } else if line.eat("tail") {
+            Terminator::TailCall { call: self.call(line)?, location: self.scope.location(line)? }
         } else if line.eat("return") {
             let results = (!line.is_finished()).then(|| line.separated(|line| self.value(line)));
             Terminator::Return(results.transpose()?.unwrap_or_default().into())

@@ -154,6 +154,7 @@ pub fn value_type(line: &mut Line) -> Parsed<Type> {
     let ty = line.eat_with(|word| match word.split_once("..") {
         Some((min, max)) => Interval::checked(min.parse().ok()?, max.parse().ok()?).map(Type::Int),
         None if word == "bool" => Some(Type::BOOL),
+        None if word == "counted" => Some(Type::Counted),
         None => Scalar::from_word(word).map(Scalar::full_type),
     });
     ty.map_or_else(|| line.expected("a type, such as `u32`, `0..9` or `ptr`"), Ok)

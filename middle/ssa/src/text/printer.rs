@@ -12,6 +12,7 @@ impl Display for Type {
         match (named, self) {
             (Some((_, word)), _) => f.write_str(word),
             (None, Self::Int(range)) if *range != Interval::BOOL => range.fmt(f),
+            (None, Self::Counted) => f.write_str("counted"),
             _ => f.write_str("bool"),
         }
     }
@@ -279,6 +280,7 @@ impl<'a> BodyPrinter<'a> {
             }
             Op::Allocate { .. } => f.write_str("allocate"),
             Op::Free { .. } => f.write_str("free"),
+            Op::Counted(op, _) => f.write_str(op.word()),
             Op::Call(ref call) => return write!(f, "call {}", self.call(call)),
         }?;
         let mut operands = Values::new();
@@ -306,6 +308,9 @@ impl<'a> BodyPrinter<'a> {
                 let (ok, fail) = (self.block(*ok), self.block(*fail));
                 let at = self.names.location(*location);
                 write!(f, "try {}, {ok} else {fail}{at}", self.call(call))
+            }
+            Terminator::TailCall { call, location } => {
+                write!(f, "tail {}{}", self.call(call), self.names.location(*location))
             }
             Terminator::Return(results) if results.is_empty() => f.write_str("return"),
             Terminator::Return(results) => write!(f, "return {}", self.values(results)),

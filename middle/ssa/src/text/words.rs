@@ -1,7 +1,8 @@
 //! The words of the text form, shared by the printer and the parser.
 
 use crate::{
-    AccessMode, CheckKind, Comparison, Effects, FloatOp, FloatUnaryOp, IntOp, Linkage, Scalar,
+    AccessMode, CheckKind, Comparison, CountedOp, Effects, FloatOp, FloatUnaryOp, IntOp, Linkage,
+    Scalar,
 };
 
 pub trait Word: Copy + PartialEq + 'static {
@@ -34,6 +35,10 @@ words! {
     FloatUnaryOp {
         Negate "fneg" Abs "fabs" Sqrt "sqrt" Floor "floor" Ceil "ceil" Round "round"
         Truncate "truncate"
+    }
+    CountedOp {
+        Address "address" Surrender "surrender" Adopt "adopt" Take "take" Share "share"
+        Uncounted "uncounted" Claim "claim"
     }
     AccessMode { Plain "plain" Unaligned "unaligned" Volatile "volatile" }
     CheckKind {

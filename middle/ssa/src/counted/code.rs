@@ -1,0 +1,248 @@
+//! Builds one function: its calls, and the paths of its errors.
+//!
+//! Tail calls leave no frames for a traceback, so an error shows only where it was raised. Raising
+//! notes that site in a global, and whoever reports the error reads it there. Functions therefore
+//! need not be told whether a handler waits.
+
+use crate::runtime::{ERROR_TEXT_OFFSET, Runtime, TEXT_SIZE};
+use crate::*;
+use std::ops::{Deref, DerefMut};
+
+/// It is a [`Builder`] too. Set its `location` before whatever can raise.
+pub struct Code<'m> {
+    pub out: &'m mut ModuleBuilder,
+    ssa: Builder,
+    function: FuncId,
+    /// The function's name, as an error shows it.
+    title: String,
+    error: Variable,
+    /// Where errors go now; `None` sends them out of the function.
+    pub handler: Option<Block>,
+    escape: Option<Block>,
+    /// In a function that another language calls: whether a handler waits there.
+    pub(super) caught: Option<Value>,
+    text: Option<Value>,
+}
+
+impl Deref for Code<'_> {
+    type Target = Builder;
+
+    fn deref(&self) -> &Builder {
+        &self.ssa
+    }
+}
+
+impl DerefMut for Code<'_> {
+    fn deref_mut(&mut self) -> &mut Builder {
+        &mut self.ssa
+    }
+}
+
+impl ModuleBuilder {
+    /// An internal function that can fail, for [`Code`] to define.
+    pub fn declare(&mut self, name: &str, params: &[Type], results: &[Type]) -> FuncId {
+        let signature =
+            Signature { params: params.into(), results: results.into(), can_fail: true };
+        self.add_function(Function::new(name, signature, Linkage::Internal))
+    }
+}
+
+impl<'m> Code<'m> {
+    /// If the function cannot fail, an error that leaves it ends the program.
+    pub fn new(out: &'m mut ModuleBuilder, function: FuncId, title: &str) -> Self {
+        let mut ssa = Builder::new(&out.module.functions[function].signature.params);
+        let (error, title) = (ssa.variable(Type::Ptr), title.to_owned());
+        let (handler, escape, caught, text) = (None, None, None, None);
+        Self { out, ssa, function, title, error, handler, escape, caught, text }
+    }
+
+    pub fn finish(mut self) {
+        if let Some(escape) = self.escape {
+            self.switch_to(escape);
+            self.leave_with_error();
+        }
+        self.out.module.functions[self.function].body = Some(self.ssa.finish());
+    }
+
+    pub fn signature(&self) -> &Signature {
+        &self.out.module.functions[self.function].signature
+    }
+
+    pub fn global(&mut self, global: GlobalId) -> Value {
+        self.constant(Constant::Global(global))
+    }
+
+    /// The address and the length of constant bytes.
+    pub fn bytes(&mut self, bytes: &[u8]) -> [Value; 2] {
+        let global = self.out.c_string(bytes);
+        [self.global(global), self.int(bytes.len() as u64)]
+    }
+
+    /// Gives the results. An error goes on to the handler, with the site that it has.
+    pub fn invoke(&mut self, callee: Callee, args: &[Value]) -> Values {
+        self.call_or(callee, args, Self::pass_on)
+    }
+
+    /// As [`Code::invoke`], but an error counts as raised here. That suits the runtime, and helper
+    /// functions that have no place in the source.
+    pub fn invoke_helper(&mut self, function: FuncId, args: &[Value]) -> Values {
+        self.call_or(Callee::Direct(function), args, Self::raise)
+    }
+
+    /// A counted argument for a plain pointer is lent for the call.
+    pub fn runtime(&mut self, function: Runtime, args: &[Value]) -> Values {
+        let function = self.out.runtime(function);
+        let params = self.out.module.functions[function].signature.params.clone();
+        let lend = |(&arg, ty)| if ty == Type::Ptr { self.address(arg) } else { arg };
+        let args: Values = args.iter().zip(params).map(lend).collect();
+        self.invoke_helper(function, &args)
+    }
+
+    /// Returns the results of a call. That uses no stack, provided that no handler is set and the
+    /// callee is an internal function with the same results and `can_fail` as this one.
+    pub fn tail_invoke(&mut self, callee: Callee, args: &[Value]) {
+        let (theirs, ours) = (self.out.module.signature_of(&callee), self.signature());
+        let agree = theirs.results == ours.results && theirs.can_fail == ours.can_fail;
+        if agree && self.handler.is_none() && self.caught.is_none() {
+            return self.tail_call(callee, args);
+        }
+        let results = self.invoke(callee, args);
+        self.return_values(&results);
+    }
+
+    /// Raises the message unless the condition holds.
+    pub fn require(&mut self, kind: CheckKind, condition: Value, message: &str) {
+        self.check_or(kind, condition, |code| code.raise_message(message));
+    }
+
+    /// `failed` ends its block, usually by raising.
+    pub fn check_or(&mut self, kind: CheckKind, condition: Value, failed: impl FnOnce(&mut Self)) {
+        if let Some(block) = self.check(kind, condition) {
+            self.fill(block, failed);
+        }
+    }
+
+    pub fn raise_message(&mut self, message: &str) {
+        let error = self.out.constant_error(Some(message.as_bytes()));
+        let error = self.global(error);
+        self.raise(error);
+    }
+
+    /// `error` is constant or comes from `Runtime::ErrorNew`. Its site is the current location.
+    pub fn raise(&mut self, error: Value) {
+        let site = match self.location {
+            Some(Location { file, line, .. }) => {
+                let site = format!("{}:{line} {}()", self.out.module.files[file], self.title);
+                self.bytes(site.as_bytes())[0]
+            }
+            None => self.null(),
+        };
+        self.set_raise_site(site);
+        self.pass_on(error);
+    }
+
+    /// Sends an error that was raised earlier to the handler.
+    pub fn pass_on(&mut self, error: Value) {
+        self.ssa.set(self.error, error);
+        let target = match self.handler {
+            Some(handler) => handler,
+            None => *self.escape.get_or_insert_with(|| self.ssa.new_block()),
+        };
+        self.jump(target);
+    }
+
+    /// The error, at the start of a handler. Pass it on, or end it with `Runtime::ErrorDrop`.
+    pub fn caught_error(&mut self) -> Value {
+        self.ssa.get(self.error)
+    }
+
+    /// The address and the length of an error's message.
+    pub fn error_message(&mut self, error: Value) -> [Value; 2] {
+        [self.offset(error, ERROR_TEXT_OFFSET), self.load(error, Type::U32, None)]
+    }
+
+    /// Where the latest error was raised. Keep it with an error that may outlast a later one.
+    pub fn raise_site(&mut self) -> Value {
+        let (place, region) = self.raise_site_place();
+        self.load(place, Type::Ptr, region)
+    }
+
+    pub fn set_raise_site(&mut self, site: Value) {
+        let (place, region) = self.raise_site_place();
+        self.store(place, Type::Ptr, site, region);
+    }
+
+    /// An empty text of the runtime, for `Runtime::TextDrop` to end. All of a function's texts
+    /// share one place, which keeps frames small, so only one can exist at a time.
+    pub fn start_text(&mut self) -> Value {
+        let text = *self.text.get_or_insert_with(|| self.ssa.slot(TEXT_SIZE, 8));
+        self.runtime(Runtime::TextStart, &[text]);
+        text
+    }
+
+    /// Builds another block, and comes back to the current one.
+    pub fn fill(&mut self, block: Block, body: impl FnOnce(&mut Self)) {
+        let current = self.current_block();
+        self.switch_to(block);
+        body(self);
+        self.switch_to(current);
+    }
+
+    pub fn when(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
+        let after = self.new_block();
+        self.continue_if(condition, after);
+        body(self);
+        self.enter(after);
+    }
+
+    /// Runs `body` for each integer from `start` up to `end`, which is left out.
+    pub fn for_range(&mut self, start: Value, end: Value, body: impl FnOnce(&mut Self, Value)) {
+        let range = self.range_of(start).union(self.range_of(end));
+        let counter = self.variable_with(Type::Int(range), start);
+        let (head, after) = (self.new_block(), self.new_block());
+        self.enter(head);
+        let index = self.get(counter);
+        let goes_on = self.compare(Comparison::Lt, index, end);
+        self.continue_if(goes_on, after);
+        body(self, index);
+        let next = self.binary_with(IntOp::Add, index, 1);
+        self.set(counter, next);
+        self.jump(head);
+        self.switch_to(after);
+    }
+
+    fn call_or(&mut self, callee: Callee, args: &[Value], failed: fn(&mut Self, Value)) -> Values {
+        let signature = self.out.module.signature_of(&callee).clone();
+        let (results, failure) = self.call(callee, &signature, args);
+        if let Some(failure) = failure {
+            self.fill(failure.block, |code| failed(code, failure.error));
+        }
+        results
+    }
+
+    fn raise_site_place(&mut self) -> (Value, Option<Region>) {
+        let known = self.out.counted.raise_site;
+        let global = known.unwrap_or_else(|| self.out.add_variable(".site", 8, 8, Vec::new()));
+        self.out.counted.raise_site = Some(global);
+        (self.global(global), self.out.shared_region("site"))
+    }
+
+    fn leave_with_error(&mut self) {
+        let (error, signature) = (self.caught_error(), self.signature().clone());
+        if !signature.can_fail {
+            let site = self.raise_site();
+            self.runtime(Runtime::Fatal, &[error, site]);
+            return self.unreachable();
+        }
+        if let Some(caught) = self.caught {
+            self.trace(error, caught);
+        }
+        let results: Values = signature.results.iter().map(|&ty| self.default_of(ty)).collect();
+        self.fail(error, &results);
+    }
+
+    pub(super) fn trace(&mut self, error: Value, caught: Value) {
+        let site = self.raise_site();
+        self.runtime(Runtime::TraceRaise, &[error, site, caught]);
+    }
+}
