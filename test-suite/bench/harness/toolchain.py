@@ -29,6 +29,10 @@ codegen-units = 1
 lto = true
 panic = "abort"
 
+# Crates are built as in langc's runtime.
+[profile.release.package."*"]
+overflow-checks = false
+
 [lints.rust]
 unsafe_code = "forbid"
 
