@@ -2,7 +2,7 @@
 //! path through it, and `lower` turns it into SSA.
 
 mod check;
-pub mod flow;
+mod flow;
 mod host;
 mod lower;
 pub mod tree;

@@ -1,7 +1,55 @@
 //! Resolves names and checks types, turning syntax into the checked tree.
+//!
+//! `collect` gives every item an id. Its type is worked out when something first needs it, so
+//! items may stand in any order; `checker` runs that work, and then the bodies. Whatever fails
+//! gives `Err(Reported)`, which its users pass on without a further message.
+
+mod arithmetic;
+mod assignments;
+mod bodies;
+mod builtins;
+mod calls;
+mod checker;
+mod classes;
+mod collect;
+mod conditions;
+mod conversions;
+mod creation;
+mod declarations;
+mod display;
+mod expressions;
+mod facts;
+mod finish;
+mod fitting;
+mod frame;
+mod generics;
+mod handlers;
+mod instances;
+mod interfaces;
+mod interpolation;
+mod loops;
+mod marks;
+mod members;
+mod mocks;
+mod modules;
+mod names;
+mod natives;
+mod pointers;
+mod reals;
+mod records;
+mod sequences;
+mod statements;
+mod type_names;
+mod type_syntax;
+mod types;
+mod value;
+mod variables;
 
 use crate::tree::Program;
+use checker::Checker;
 use langc_frontend::{Diagnostic, FileId, Loader};
+use modules::Files;
+use typed_arena::Arena;
 
 /// What the program is checked for, which decides what it must contain.
 #[derive(Clone, PartialEq, Eq, Debug)]
@@ -16,9 +64,34 @@ pub enum Goal {
 /// Parses and checks `roots` and the modules that they name. Gives the program only if there is
 /// no error. The diagnostics are sorted by place.
 pub fn check(
-    _roots: &[FileId],
-    _loader: &mut dyn Loader,
-    _goal: &Goal,
+    roots: &[FileId],
+    loader: &mut dyn Loader,
+    goal: &Goal,
 ) -> (Option<Program>, Vec<Diagnostic>) {
-    (None, vec![Diagnostic::unplaced("Lumi programs cannot be checked yet")])
+    let arena = Arena::new();
+    let mut files = Files::new(&arena, loader, roots);
+    let (program, mut diagnostics) = loop {
+        let known = files.sources.len();
+        let mut checker = Checker::new(files);
+        checker.run();
+        files = checker.files;
+        // A module that was found late may hold the mock or the `support` that an error missed.
+        if files.sources.len() == known || !has_error(&checker.diagnostics) {
+            break (checker.program, checker.diagnostics);
+        }
+    };
+    diagnostics.append(&mut files.diagnostics);
+    if !has_error(&diagnostics) {
+        diagnostics.extend(finish::unmet_goal(&program, goal));
+    }
+    diagnostics.extend(crate::flow::check(&program));
+    let place = |diagnostic: &Diagnostic| diagnostic.primary.as_ref().map(|label| label.span);
+    diagnostics.sort_by(|a, b| (place(a), &a.title).cmp(&(place(b), &b.title)));
+    // The instances of one type often fail alike.
+    diagnostics.dedup_by(|a, b| place(a) == place(b) && a.title == b.title);
+    ((!has_error(&diagnostics)).then_some(program), diagnostics)
+}
+
+fn has_error(diagnostics: &[Diagnostic]) -> bool {
+    diagnostics.iter().any(Diagnostic::is_error)
 }
