@@ -168,6 +168,8 @@ pub fn lines<'a, T>(
         elements.push(parsed);
         (input, previous) = (rest, Some(line));
     }
+    // Most blocks are short, and spare room for statements would be much of the tree's memory.
+    elements.shrink_to_fit();
     (input, elements)
 }
 
