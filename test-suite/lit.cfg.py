@@ -69,12 +69,13 @@ config.environment |= {
 langc = shlex.quote(config.environment["LANGC"])
 run = shlex.quote(str(SUITE / "support/run"))
 status = shlex.quote(str(SUITE / "support/status"))
+check = f"""bash -c '"$@" 2>&1' bash {langc} --check --error-limit 0"""
 config.substitutions += [
     (r"%run-(O0|O3|cross)\b", rf"{run} \1"),
     (r"%run\b", f"{run} all"),
     ("%valgrind", f"{run} valgrind"),
-    ("%errors", f"2>&1 {status} 1 {langc} --check --error-limit 0"),
-    ("%warnings", f"2>&1 {langc} --check --error-limit 0"),
+    ("%errors", f"{status} 1 {check}"),
+    ("%warnings", check),
     ("%status", status),
     ("%langc", langc),
     ("%clang", shlex.quote(str(llvm_tools() / "clang"))),
