@@ -2,6 +2,7 @@
 
 use super::builtins::Builtins;
 use super::collect::Entry;
+use super::foreign::Foreign;
 use super::frame::{Context, Frame};
 use super::generics::Variance;
 use super::instances::Templates;
@@ -66,6 +67,7 @@ pub struct Checker<'a> {
     pub records: PrimaryMap<RecordId, RecordInfo>,
     pub templates: Templates,
     pub variance: Variance,
+    pub foreign: Foreign,
     /// The syntax of each function, whose parameters a diagnostic may point at.
     pub headers: SecondaryMap<FunctionId, Option<&'a ast::Function>>,
     /// The methods whose header ends in `_`, and the items that give them their bodies.
@@ -99,6 +101,7 @@ impl<'a> Checker<'a> {
             records: PrimaryMap::new(),
             templates: Templates::default(),
             variance: Variance::default(),
+            foreign: Foreign::default(),
             headers: SecondaryMap::new(),
             bodiless_methods: FxHashSet::default(),
             method_bodies: FxHashMap::default(),

@@ -5,7 +5,8 @@ use super::declarations::Position;
 use super::frame::{Context, redefinition};
 use super::type_names::is_reserved_type_name;
 use crate::tree::{
-    Body, Function, FunctionId, Global, GlobalId, NativeId, NativeTypeId, RecordId, Role, Signature,
+    Body, ForeignId, Function, FunctionId, Global, GlobalId, NativeId, NativeTypeId, RecordId,
+    Role, Signature,
 };
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, Span};
@@ -22,6 +23,10 @@ pub enum Item<'a> {
     /// A type with static parameters.
     Template(&'a ast::Record),
     NativeType(NativeTypeId),
+    /// A function of a module in another language, with its index in the interface.
+    Foreign(ForeignId, usize),
+    /// What such a module defines but cannot offer.
+    Refused(ForeignId, usize),
     /// It has a syntax error.
     Broken,
 }
@@ -45,6 +50,9 @@ impl<'a> Checker<'a> {
             {
                 let title = format!("`{}` is built in, and cannot name a module", name.text);
                 this.report(Diagnostic::error(name.span, title).hint("choose another name"));
+            }
+            if let Some(Some(interface)) = this.files.interfaces.get(&source.id).cloned() {
+                this.collect_foreign(source.id, &interface);
             }
             for item in &source.syntax.items {
                 this.collect_item(item, source.is_root);
@@ -93,17 +101,21 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn define(&mut self, name: Name, item: Item<'a>) {
+    /// Gives the current module an item, unless it has one of that name. Gives the one that it has.
+    pub fn offer(&mut self, name: Name, item: Item<'a>) -> Entry<'a> {
         let Context { file, module, .. } = self.frame.context;
-        let entry = Entry { item, span: name.span, file };
-        let first = *self.items.entry((module, name.text)).or_insert(entry);
+        *self.items.entry((module, name.text)).or_insert(Entry { item, span: name.span, file })
+    }
+
+    pub fn define(&mut self, name: Name, item: Item<'a>) {
+        let first = self.offer(name, item);
         if matches!(item, Item::Broken) || matches!(first.item, Item::Broken) {
             return;
         }
         if first.span != name.span {
             self.report(redefinition(name, first.span));
         } else if is_reserved_type_name(name.text) {
-            self.items.remove(&(module, name.text));
+            self.items.remove(&(self.frame.context.module, name.text));
             self.report(built_in_type_name(name));
         } else {
             _ = self.check_not_reserved(name);
@@ -131,10 +143,7 @@ impl<'a> Checker<'a> {
 
     fn collect_enum(&mut self, name: Name, values: &'a [Name]) {
         self.define(name, Item::Enum(values));
-        if values.is_empty() {
-            let error = Diagnostic::error(name.span, format!("`{}` has no values", name.text));
-            self.report(error.hint("list one or more constants below it, one a line"));
-        }
+
         for (index, &value) in values.iter().enumerate() {
             let first = *self.enum_values.entry((name.span, value.text)).or_insert(index);
             if first != index {

@@ -49,12 +49,23 @@ impl Checker<'_> {
         Ok((ty, value))
     }
 
+    /// For a type whose objects Lumi code cannot create or store in place.
+    pub fn why_only_referenced(&self, ty: Type) -> Option<&'static str> {
+        match *self.kind(ty) {
+            TypeKind::Parameter(..) => Some("a generic parameter is used only in references"),
+            TypeKind::Record(record, _) if self.is_interface(record) => {
+                Some("a `dynamic` is used only in references")
+            }
+            TypeKind::Record(record, _) if self.is_handle(record) => {
+                Some("a value of another language is used only in references")
+            }
+            _ => None,
+        }
+    }
+
     pub fn check_creatable(&mut self, ty: Type, span: Span) -> Fallible<()> {
         let hint = match *self.kind(ty) {
-            TypeKind::Parameter(..) => "a generic parameter is used only in references",
-            TypeKind::Record(record, _) if self.is_interface(record) => {
-                "a `dynamic` is used only in references"
-            }
+            _ if let Some(reason) = self.why_only_referenced(ty) => reason,
             ref kind if !kind.is_object() => {
                 "it is a primitive: hold it in a `var`; there are no casts"
             }

@@ -64,8 +64,7 @@ impl<'a> Checker<'a> {
 
     fn supporter(&mut self, syntax: &ast::Type) -> Fallible<RecordId> {
         let ty = self.reference_type(syntax)?;
-        let record = self.record_of(ty.id).filter(|&id| !self.is_interface(id) && !ty.conditional);
-        match record {
+        match self.concrete_record(ty) {
             Some(record) if self.program.records[record].parameters.is_empty() => Ok(record),
             _ => {
                 let title = format!("`{}` cannot support a `dynamic`", self.show(ty));

@@ -249,6 +249,9 @@ impl Checker<'_> {
                 error.title = format!("a call without output has no `{}`", name.text)
             }
             TypeKind::Parameter(..) => error = error.hint("a generic parameter has no members"),
+            TypeKind::Record(record, _) if self.is_handle(record) => {
+                error = error.hint("only the functions of its module can look inside it")
+            }
             TypeKind::Record(..) if name.text == "cleanup" => {
                 error = error.hint("`cleanup` runs by itself, and cannot be called");
             }

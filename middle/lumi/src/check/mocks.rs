@@ -2,7 +2,7 @@
 
 use super::builtins::with_one_argument;
 use super::checker::{Checker, Fallible, Lazy, Phase};
-use super::collect::Item;
+
 use super::frame::Context;
 use super::members::{Callable, Dispatch, Meaning};
 use super::modules::Module;
@@ -28,7 +28,7 @@ impl<'a> Checker<'a> {
             Some(type_name) => {
                 let ty = self.mocked_type(path.module, type_name)?;
                 if name.text == "delete"
-                    && let Some(record) = self.record_of(ty.id)
+                    && let Some(record) = self.concrete_record(ty)
                     && self.find_method(ty.id, name.text).is_none()
                 {
                     return self.memory_mock(Event::Deletion(record), syntax);
@@ -68,12 +68,6 @@ impl<'a> Checker<'a> {
     }
 
     fn mocked_function(&mut self, module: Module, name: Name) -> Fallible<FunctionId> {
-        if let Module::Source(module) = module
-            && let Some(entry) = self.items.get(&(module, name.text))
-            && let Item::Function(function) = entry.item
-        {
-            return Ok(function);
-        }
         match self.module_member(module, name, name.span)? {
             Meaning::Function(callable) => Ok(callable.function),
             _ => {

@@ -21,6 +21,7 @@ mod expressions;
 mod facts;
 mod finish;
 mod fitting;
+mod foreign;
 mod frame;
 mod generics;
 mod handlers;
@@ -45,9 +46,10 @@ mod types;
 mod value;
 mod variables;
 
+use crate::Host;
 use crate::tree::Program;
 use checker::Checker;
-use langc_frontend::{Diagnostic, FileId, Loader};
+use langc_frontend::{Diagnostic, FileId};
 use modules::Files;
 use typed_arena::Arena;
 
@@ -65,11 +67,11 @@ pub enum Goal {
 /// no error. The diagnostics are sorted by place.
 pub fn check(
     roots: &[FileId],
-    loader: &mut dyn Loader,
+    host: &mut dyn Host,
     goal: &Goal,
 ) -> (Option<Program>, Vec<Diagnostic>) {
     let arena = Arena::new();
-    let mut files = Files::new(&arena, loader, roots);
+    let mut files = Files::new(&arena, host, roots);
     let (program, mut diagnostics) = loop {
         let known = files.sources.len();
         let mut checker = Checker::new(files);

@@ -1,15 +1,18 @@
 //! The files of a program, and the one place where a module is found by its name.
 
 use super::checker::{Checker, Fallible, Reported};
+use crate::Host;
 use crate::tree::Symbol;
 use langc_frontend::lumi::ast::{self, Name};
-use langc_frontend::{Diagnostic, FileId, Loader};
+use langc_frontend::{Diagnostic, FileId};
+use langc_ssa::interface::Interface;
 use rustc_hash::{FxHashMap, FxHashSet};
 use typed_arena::Arena;
 
 #[derive(Clone, Copy)]
 pub struct Source<'a> {
     pub id: FileId,
+    /// Empty for a file in another language.
     pub syntax: &'a ast::File,
     pub module: Symbol,
     /// False for a file that was found by name.
@@ -19,15 +22,23 @@ pub struct Source<'a> {
 /// Each file is parsed once, however often the program is checked.
 pub struct Files<'a> {
     arena: &'a Arena<ast::File>,
-    loader: &'a mut dyn Loader,
+    host: &'a mut dyn Host,
     pub sources: Vec<Source<'a>>,
-    /// Those of the parser.
+    /// Of the files in other languages. One that has errors offers nothing.
+    pub interfaces: FxHashMap<FileId, Option<Interface>>,
+    /// Those of the parser and of other languages.
     pub diagnostics: Vec<Diagnostic>,
 }
 
 impl<'a> Files<'a> {
-    pub fn new(arena: &'a Arena<ast::File>, loader: &'a mut dyn Loader, roots: &[FileId]) -> Self {
-        let mut files = Self { arena, loader, sources: Vec::new(), diagnostics: Vec::new() };
+    pub fn new(arena: &'a Arena<ast::File>, host: &'a mut dyn Host, roots: &[FileId]) -> Self {
+        let mut files = Self {
+            arena,
+            host,
+            sources: Vec::new(),
+            interfaces: FxHashMap::default(),
+            diagnostics: Vec::new(),
+        };
         for &root in roots {
             files.parse(root, true);
         }
@@ -39,10 +50,17 @@ impl<'a> Files<'a> {
         if self.sources.iter().any(|source| source.id == id) {
             return None;
         }
-        let file = &self.loader.sources()[id];
-        let (syntax, mut diagnostics) = langc_frontend::lumi::parse(id, file);
-        self.diagnostics.append(&mut diagnostics);
-        let module = syntax.module.map_or_else(|| module_of_path(file.name()), |name| name.text);
+        let (syntax, module) = if let Some(module) = self.host.foreign_module_name(id) {
+            self.interfaces.insert(id, self.host.interface(id, &mut self.diagnostics));
+            (ast::File { module: None, items: Vec::new() }, Symbol::from(&module))
+        } else {
+            let file = &self.host.sources()[id];
+            let (syntax, mut diagnostics) = langc_frontend::lumi::parse(id, file);
+            self.diagnostics.append(&mut diagnostics);
+            let module =
+                syntax.module.map_or_else(|| module_of_path(file.name()), |name| name.text);
+            (syntax, module)
+        };
         self.sources.push(Source { id, syntax: self.arena.alloc(syntax), module, is_root });
         Some(self.sources.len() - 1)
     }
@@ -99,7 +117,11 @@ impl Checker<'_> {
             }
         }
         let file = self.modules.files[&name.text];
-        if !self.files.sources[file].is_root {
+        let source = self.files.sources[file];
+        if matches!(self.files.interfaces.get(&source.id), Some(None)) {
+            return Err(Reported);
+        }
+        if !source.is_root {
             let first = self.modules.mentions.entry((from, file)).or_insert(u32::MAX);
             *first = name.span.start.min(*first);
         }
@@ -122,7 +144,7 @@ impl Checker<'_> {
 
     fn load_module(&mut self, name: Name) -> Fallible<()> {
         // The outcome is remembered, so its message must outlive a second check of this function.
-        let id = match self.files.loader.find_module(name.text.as_str(), name.span) {
+        let id = match self.files.host.find_module(name.text.as_str(), name.span) {
             Ok(Some(id)) => id,
             Ok(None) => return Ok(()),
             Err(diagnostic) => {

@@ -81,6 +81,11 @@ impl<'a> Checker<'a> {
             Item::Function(function) => {
                 return Ok(Meaning::Function(Callable::plain(function, span)));
             }
+            Item::Foreign(module, index) => {
+                let function = self.foreign_function(module, index, span);
+                return Ok(Meaning::Function(Callable::plain(function, span)));
+            }
+            Item::Refused(module, index) => return self.refused(module, index, span),
             Item::Global(global) => self.global(global, span)?,
             Item::Constant(index) => {
                 self.require(Lazy::Constant(index), span)?;

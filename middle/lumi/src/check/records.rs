@@ -150,9 +150,7 @@ impl<'a> Checker<'a> {
     fn base(&mut self, record: RecordId, syntax: &ast::Type) -> Fallible<TypeId> {
         let ty = self.reference_type(syntax)?;
         let error = |title: String| Diagnostic::error(syntax.span, title);
-        let base = self.record_of(ty.id).filter(|_| !ty.conditional);
-        let Some(base) = base.filter(|&id| self.program.records[id].kind != RecordKind::Interface)
-        else {
+        let Some(base) = self.concrete_record(ty) else {
             let title = format!("`{}` cannot be extended", self.show(ty));
             return self.fail(error(title).hint("a base is a struct or a class"));
         };
@@ -408,8 +406,13 @@ impl<'a> Checker<'a> {
         self.find_in_bases(ty, |this, id| this.records[id].is_incomplete.then_some(())).is_some()
     }
 
+    /// The struct or class that `ty` names, without `?`.
+    pub fn concrete_record(&self, ty: Type) -> Option<RecordId> {
+        self.record_of(ty.id).filter(|_| !ty.conditional && self.why_only_referenced(ty).is_none())
+    }
+
     pub fn is_struct(&self, ty: Type) -> bool {
-        let record = self.record_of(ty.id);
+        let record = self.concrete_record(ty.id.into());
         record.is_some_and(|record| self.program.records[record].kind == RecordKind::Struct)
     }
 }

@@ -9,7 +9,7 @@ use super::modules::Module;
 use super::sequences::LengthRange;
 use super::type_names::{C_CHAR, C_NUMBERS, SIMPLE_TYPES, TYPES_WITH_ARGUMENTS, type_named};
 use super::types::{conditional, is_ring};
-use crate::tree::{Expr, IntName, RecordKind, Symbol, Type, TypeKind};
+use crate::tree::{Expr, IntName, Symbol, Type, TypeKind};
 use langc_frontend::lumi::ast::{self, TypeArguments};
 use langc_frontend::{Diagnostic, Span};
 use langc_ssa::Interval;
@@ -158,6 +158,7 @@ impl<'a> Checker<'a> {
             Item::Record(record) => self.generic_type(record, syntax),
             Item::Template(template) => self.instance_type(template, entry.file, syntax),
             Item::NativeType(native) => self.without_arguments(TypeKind::Native(native), syntax),
+            Item::Refused(module, index) => self.refused(module, index, syntax.span),
             Item::Enum(_) => {
                 let name = syntax.name.text;
                 self.fail(
@@ -299,12 +300,7 @@ impl<'a> Checker<'a> {
 
     fn check_element(&mut self, element: Type, site: Site, span: Span) -> Fallible<()> {
         let reason = match self.kind(element).clone() {
-            TypeKind::Parameter(..) => "a generic parameter is used only in references",
-            TypeKind::Record(record, _)
-                if self.program.records[record].kind == RecordKind::Interface =>
-            {
-                "a `dynamic` is used only in references"
-            }
+            _ if let Some(reason) = self.why_only_referenced(element) => reason,
             ref kind if kind.is_object() && element.conditional => {
                 "elements are stored in place, so they cannot be empty"
             }
