@@ -51,10 +51,12 @@ impl std::error::Error for Error {}
 
 type Pass = (&'static str, fn(&mut Module));
 
-const PASSES: &[Pass] = &[("prune", prune::run)];
+const PASSES: &[Pass] =
+    &[("prune", prune::run), ("tail-calls", tail_calls::run), ("count", count::run)];
 
 /// The passes in order, each with the lowest level that runs it.
-const SCHEDULE: &[(&str, Level)] = &[("prune", Level::O0)];
+const SCHEDULE: &[(&str, Level)] =
+    &[("prune", Level::O0), ("tail-calls", Level::O0), ("count", Level::O0)];
 
 /// Gives the time that each pass took, over all of its runs.
 pub fn optimize(

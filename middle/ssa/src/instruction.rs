@@ -98,7 +98,8 @@ pub enum Op {
 /// memory its own count, and a `Store` gives memory one without releasing what was there.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
 pub enum CountedOp {
-    /// To a pointer. The object lasts until the last use of it, and of each `Offset` from it.
+    /// To a pointer. The object lasts until the last use of that pointer, of each `Offset` from it
+    /// and of each block parameter that it flows to. `Select` and memory are not followed.
     Address,
     /// To a pointer that carries one count away.
     Surrender,
@@ -306,7 +307,7 @@ pub enum Terminator {
     Return(Values),
     /// Returns whatever the call returns, error included, and uses no stack for it at any level of
     /// optimization. Both functions are internal, and agree exactly in their results and in
-    /// `can_fail`. No argument points into a slot of the caller.
+    /// `can_fail`. No argument points into a slot of the caller, or inside a counted object.
     TailCall {
         call: Call,
         location: Option<Location>,

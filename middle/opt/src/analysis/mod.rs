@@ -2,6 +2,8 @@
 
 mod definitions;
 mod paths;
+mod targets;
 
 pub use definitions::*;
 pub use paths::*;
+pub use targets::*;

@@ -6,8 +6,7 @@ use crate::{Comparison, CountedOp, IntOp, Interval, Op, Region, Type, Value};
 
 impl Builder {
     /// The word as a pointer; a value that is not counted stays as it is. The object lasts while
-    /// this pointer or an offset from it is used, unless that goes through memory or a variable
-    /// with several values.
+    /// this pointer or an offset from it is used, unless that goes through memory or `select`.
     pub fn address(&mut self, value: Value) -> Value {
         match self.type_of(value) {
             Type::Counted => self.convert(CountedOp::Address, value),
@@ -73,7 +72,16 @@ impl Builder {
 
     /// Only edges can move a count. Use this, not `select`, if both may be constants.
     pub fn select_counted(&mut self, condition: Value, then: Value, otherwise: Value) -> Value {
-        let (result, after) = (self.variable_with(Type::Counted, otherwise), self.new_block());
+        self.choose(Type::Counted, condition, then, otherwise)
+    }
+
+    /// For addresses inside objects, which have to last while the result is used.
+    pub fn select_address(&mut self, condition: Value, then: Value, otherwise: Value) -> Value {
+        self.choose(Type::Ptr, condition, then, otherwise)
+    }
+
+    fn choose(&mut self, ty: Type, condition: Value, then: Value, otherwise: Value) -> Value {
+        let (result, after) = (self.variable_with(ty, otherwise), self.new_block());
         self.continue_if(condition, after);
         self.set(result, then);
         self.enter(after);

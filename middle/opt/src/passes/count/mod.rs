@@ -1,0 +1,77 @@
+//! Places every update of a reference count, and then turns counted values into plain pointers.
+//!
+//! Afterwards each count that a function gets is given up exactly once on every path, as early as
+//! liveness allows. `langc_ssa::counted` says what languages may rely on.
+
+mod anchors;
+mod conventions;
+mod holdings;
+mod liveness;
+mod place;
+
+use conventions::Conventions;
+use cranelift_entity::{EntityRef, SecondaryMap};
+use holdings::Holdings;
+use langc_ssa::runtime::Runtime;
+use langc_ssa::*;
+
+pub fn run(module: &mut Module) {
+    let has_counted = |function: &Function| {
+        let Signature { params, results, .. } = &function.signature;
+        params.iter().chain(results).any(|&ty| ty == Type::Counted)
+            || function.body.iter().any(|body| counted_values(body).next().is_some())
+    };
+    if !module.functions.values().any(has_counted) {
+        return;
+    }
+    let updates = [Runtime::Retain, Runtime::Release].map(|function| import(module, function));
+    let conventions = Conventions::infer(module);
+    for (id, function) in &mut module.functions {
+        if let Some(body) = &mut function.body {
+            if counted_values(body).next().is_some() {
+                let cfg = Cfg::new(body);
+                let holdings = Holdings::new(id, body, &cfg, &conventions);
+                place::updates(body, &cfg, &holdings, &conventions, updates);
+            }
+            erase_values(body);
+        }
+        erase_types(&mut function.signature);
+    }
+}
+
+fn counted_values(body: &Body) -> impl Iterator<Item = Value> {
+    (0..body.value_count()).map(Value::new).filter(|&value| body.type_of(value) == Type::Counted)
+}
+
+fn import(module: &mut Module, function: Runtime) -> FuncId {
+    let declaration = function.declaration();
+    let known = module.functions.iter().find(|(_, it)| it.name == declaration.name);
+    known.map(|(id, _)| id).unwrap_or_else(|| module.functions.push(declaration))
+}
+
+fn erase_values(body: &mut Body) {
+    for value in counted_values(body).collect::<Vec<_>>() {
+        body.set_type(value, Type::Ptr);
+    }
+    let mut sources = SecondaryMap::<Value, Option<Value>>::new();
+    for &block in Cfg::new(body).order() {
+        let data = &mut body.blocks[block];
+        for inst in &data.insts {
+            if let Op::Counted(_, source) = inst.op {
+                sources[inst.results[0]] = sources[source].or(Some(source));
+            }
+        }
+        data.insts.retain(|inst| !matches!(inst.op, Op::Counted(..)));
+        data.for_each_operand_mut(|value| *value = sources[*value].unwrap_or(*value));
+        for call in data.calls_mut() {
+            if let Callee::Indirect(_, signature) = &mut call.callee {
+                erase_types(signature);
+            }
+        }
+    }
+}
+
+fn erase_types(signature: &mut Signature) {
+    let types = signature.params.iter_mut().chain(&mut signature.results);
+    types.filter(|ty| **ty == Type::Counted).for_each(|ty| *ty = Type::Ptr);
+}
