@@ -6,8 +6,8 @@
 
 use crate::bitcode::{self, RESERVED_PREFIX};
 use crate::machine::Machine;
-use crate::translate::translate;
-use crate::{Error, OptLevel, Options, OutputKind, raw};
+use crate::translate::{relax_tail_calls, translate};
+use crate::{Arch, Error, OptLevel, Options, OutputKind, raw};
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -58,6 +58,9 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
     job.link_early()?;
     finished("bitcode linking");
     job.optimize()?;
+    if options.target.arch == Arch::X86_64 {
+        relax_tail_calls(&module);
+    }
     finished("LLVM passes");
 
     let needs = job.needs();

@@ -17,6 +17,8 @@ mod memory;
 mod tail;
 mod wide;
 
+pub use tail::relax_tail_calls;
+
 use crate::machine::Machine;
 use crate::{OptLevel, Options};
 use abi::Abi;

@@ -3,7 +3,7 @@
 use super::abi::{Abi, Convention};
 use super::emitter::built;
 use super::function::Translator;
-use inkwell::values::{BasicValue, LLVMTailCallKind};
+use inkwell::values::{BasicValue, CallSiteValue, LLVMTailCallKind};
 use langc_ssa::{Call, Module, Signature, Terminator, Type};
 use rustc_hash::FxHashSet;
 
@@ -23,6 +23,22 @@ pub fn signatures(program: &Module) -> FxHashSet<&Signature> {
         }
     }
     signatures
+}
+
+/// LLVM 22.1 for x86-64 loses the stack arguments of a `musttail` call in the tail convention.
+/// That convention guarantees a plain `tail` call too, so `musttail` is kept only until the
+/// optimizer can no longer move anything between a call and its return.
+pub fn relax_tail_calls(module: &inkwell::module::Module) {
+    let functions = module.get_functions();
+    let functions = functions.filter(|it| it.get_call_conventions() == Convention::Tail as u32);
+    for block in functions.flat_map(|function| function.get_basic_blocks()) {
+        let last = block.get_terminator().and_then(|it| it.get_previous_instruction());
+        if let Some(call) = last.and_then(|it| CallSiteValue::try_from(it).ok())
+            && call.get_tail_call_kind() == LLVMTailCallKind::LLVMTailCallKindMustTail
+        {
+            call.set_tail_call_kind(LLVMTailCallKind::LLVMTailCallKindTail);
+        }
+    }
 }
 
 impl Abi<'_> {
