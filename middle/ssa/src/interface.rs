@@ -12,6 +12,8 @@ pub struct Interface {
     pub refused: Vec<(String, String)>,
     /// [`Wanted::Start`] must run before the first call.
     pub has_start: bool,
+    /// The program must start with `Runtime::RunDeep`.
+    pub needs_deep_stack: bool,
 }
 
 /// An opaque type, whose values hold one count of a counted object and are never null.

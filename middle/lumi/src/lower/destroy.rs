@@ -56,6 +56,11 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn delete_record(&mut self, record: RecordId, address: Value, cell: Value) {
+        if self.program.handles.contains(&record) {
+            self.outdate_cell(cell);
+            self.runtime(Runtime::Release, &[address]);
+            return;
+        }
         self.destroy_record(record, address, Cell::Owned(cell));
         let size = self.ssa.int(self.unit.layouts.record(record).size);
         self.ssa.free(address, size);

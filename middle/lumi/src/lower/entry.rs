@@ -50,7 +50,8 @@ impl Lowerer<'_, '_> {
         let run = self.unit.request(Job::Run);
         let mut args = self.ssa.params();
         args.push(self.ssa.constant(Constant::Function(run)));
-        let status = self.runtime(Runtime::Run, &args);
+        let is_deep = self.program.foreign.values().any(|module| module.interface.needs_deep_stack);
+        let status = self.runtime(if is_deep { Runtime::RunDeep } else { Runtime::Run }, &args);
         self.ssa.return_values(&status);
     }
 
