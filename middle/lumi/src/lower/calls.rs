@@ -256,6 +256,17 @@ impl<'a> Lowerer<'a, '_> {
         results: Vec<Values>,
         delivery: Delivery,
     ) -> Vec<Returned> {
+        // These writes belong to the call, so they precede the assignments at its end.
+        for (receiver, parts) in receivers.iter().zip(&results) {
+            let Some(place) = receiver.place.as_ref().filter(|_| receiver.is_place) else {
+                continue;
+            };
+            if delivery == Delivery::Expanded {
+                self.replace(place, parts);
+            } else if receiver.shared_address().is_none() {
+                self.write(place, parts);
+            }
+        }
         let mut outputs = Vec::new();
         for ((receiver, holder), parts) in receivers.iter().zip(holders).zip(results) {
             let mut output =
@@ -265,14 +276,7 @@ impl<'a> Lowerer<'a, '_> {
                 output.origin = Origin::Temporary(*temporary);
             }
             match &receiver.place {
-                Some(place) if receiver.is_place => {
-                    if delivery == Delivery::Expanded {
-                        self.replace(place, &output.parts);
-                    } else if receiver.shared_address().is_none() {
-                        self.write(place, &output.parts);
-                    }
-                    output.origin = Origin::Place(place.clone());
-                }
+                Some(place) if receiver.is_place => output.origin = Origin::Place(place.clone()),
                 Some(place)
                     if delivery != Delivery::Raised
                         || !self.kind(output.holding.ty).is_object() =>
