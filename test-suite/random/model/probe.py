@@ -33,7 +33,7 @@ var Int{-9223372036854775808:9223372036854775807} signed-zero
 
 func ! start()
     zero := sys.argv[1]!.parse-uint()!
-    signed-zero := clamp! sys.argv[1]!.parse-int()! -! zero
+    signed-zero := sys.argv[1]!.parse-int()! -! zero
 
 func say(user Array{Char} text)
     try
