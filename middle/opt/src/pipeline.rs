@@ -51,12 +51,56 @@ impl std::error::Error for Error {}
 
 type Pass = (&'static str, fn(&mut Module));
 
-const PASSES: &[Pass] =
-    &[("prune", prune::run), ("tail-calls", tail_calls::run), ("count", count::run)];
+const PASSES: &[Pass] = &[
+    ("prune", prune::run),
+    ("tail-calls", tail_calls::run),
+    ("count", count::run),
+    ("simplify", simplify::run),
+    ("dead-code", dead_code::run),
+    ("number", number::run),
+    ("thread", thread::run),
+    ("inline", inline::run),
+    ("prove", prove::run),
+    ("propagate", propagate::run),
+    ("separate", separate::run),
+    ("signatures", signatures::run),
+    ("stack", stack::run),
+    ("promote", promote::run),
+    ("hoist", hoist::run),
+    ("unroll", unroll::run),
+    ("version", version::run),
+];
 
-/// The passes in order, each with the lowest level that runs it.
-const SCHEDULE: &[(&str, Level)] =
-    &[("prune", Level::O0), ("tail-calls", Level::O0), ("count", Level::O0)];
+/// The passes in order, in stages, each with the lowest level that runs it.
+const SCHEDULE: &[(Level, &str)] = &[
+    (Level::O0, "prune tail-calls count"),
+    (Level::O1, "simplify promote number simplify thread dead-code"),
+    (Level::O1, "prove propagate number simplify dead-code prune"),
+    (Level::O2, "inline prune number simplify dead-code stack promote thread number simplify"),
+    (Level::O2, "prove propagate separate hoist number simplify dead-code"),
+    (Level::O2, "unroll number simplify unroll number simplify prove number simplify dead-code"),
+    (Level::O2, "version promote number simplify dead-code prove number simplify"),
+    (Level::O1, "signatures simplify dead-code prune"),
+];
+
+/// The first of each pair must not run after the second, for the reason given.
+const ORDER: &[(&str, &str, &str)] = &[
+    ("count", "simplify", "no other pass knows counted values"),
+    ("tail-calls", "count", "a count that is dropped after a call ends its place as a tail call"),
+    ("inline", "separate", "each inlined allocation is an object of its own"),
+    ("inline", "stack", "an object escapes from its constructor until that is inlined"),
+    ("separate", "version", "a length stays in the loop if a store to another one may change it"),
+    ("unroll", "version", "only an innermost loop gets a twin"),
+    ("propagate", "version", "a batch may store values that are outside their ranges"),
+];
+
+/// The rule of [`ORDER`] that the schedule breaks.
+fn broken_rule() -> Option<&'static (&'static str, &'static str, &'static str)> {
+    let names: Vec<_> = SCHEDULE.iter().flat_map(|(_, names)| names.split(' ')).collect();
+    ORDER.iter().find(|(first, second, _)| {
+        names.iter().rposition(|name| name == first) > names.iter().position(|name| name == second)
+    })
+}
 
 /// Gives the time that each pass took, over all of its runs.
 pub fn optimize(
@@ -67,6 +111,7 @@ pub fn optimize(
         true => verify(module).map_err(|error| Error::Invalid { pass, error }),
         false => Ok(()),
     };
+    debug_assert_eq!(broken_rule(), None);
     check(module, "lowering")?;
     let mut times: Vec<(&str, Duration)> = Vec::new();
     for (name, run) in selected(options)? {
@@ -89,8 +134,8 @@ fn selected(options: &Options) -> Result<Vec<Pass>, Error> {
     match &options.passes {
         Some(names) => names.iter().map(|name| find(name)).collect(),
         None => {
-            let steps = SCHEDULE.iter().filter(|(_, level)| *level <= options.level);
-            steps.map(|(name, _)| find(name)).collect()
+            let steps = SCHEDULE.iter().filter(|(level, _)| *level <= options.level);
+            steps.flat_map(|(_, names)| names.split(' ')).map(find).collect()
         }
     }
 }

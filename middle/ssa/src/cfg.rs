@@ -3,6 +3,7 @@
 use crate::{Block, Body};
 use cranelift_entity::{EntityRef, SecondaryMap};
 use smallvec::SmallVec;
+use std::ops::Range;
 
 const NONE: u32 = u32::MAX;
 
@@ -111,8 +112,12 @@ impl Dominators {
 
     /// Takes constant time. A reachable block dominates itself.
     pub fn dominates(&self, above: Block, below: Block) -> bool {
-        let (above, below) = (&self.nodes[above], &self.nodes[below]);
-        below.size > 0 && (above.start..above.start + above.size).contains(&below.start)
+        self.nodes[below].size > 0 && self.subtree(above).contains(&self.nodes[below].start)
+    }
+
+    /// The positions, in preorder, of a reachable block and then of those that it dominates.
+    pub fn subtree(&self, block: Block) -> Range<u32> {
+        self.nodes[block].start..self.nodes[block].start + self.nodes[block].size
     }
 
     /// Enters each block, walks the blocks that it dominates, and leaves it.

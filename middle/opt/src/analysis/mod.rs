@@ -1,9 +1,24 @@
 //! What the passes ask about the code. Nothing here changes it.
 
+mod calls;
+mod counters;
 mod definitions;
+pub mod flow;
+mod graph;
+mod linear;
+mod loops;
+mod memory;
 mod paths;
+mod ranges;
 mod targets;
 
+pub use calls::*;
+pub use counters::*;
 pub use definitions::*;
+pub use graph::*;
+pub use linear::*;
+pub use loops::*;
+pub use memory::*;
 pub use paths::*;
+pub use ranges::*;
 pub use targets::*;

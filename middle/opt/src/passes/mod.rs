@@ -1,5 +1,19 @@
 //! One pass a module, each with one entry point, `run`.
 
 pub mod count;
+pub mod dead_code;
+pub mod hoist;
+pub mod inline;
+pub mod number;
+pub mod promote;
+pub mod propagate;
+pub mod prove;
 pub mod prune;
+pub mod separate;
+pub mod signatures;
+pub mod simplify;
+pub mod stack;
 pub mod tail_calls;
+pub mod thread;
+pub mod unroll;
+pub mod version;

@@ -1,0 +1,145 @@
+//! Inlines calls, callees first, so that the prover sees a loop together with what it calls.
+//! LLVM inlines again later, for the sake of the calls themselves.
+
+use super::simplify::simplify;
+use crate::analysis::*;
+use crate::edit::transplant;
+use cranelift_entity::{EntitySet, SecondaryMap};
+use langc_ssa::*;
+
+/// The greatest weights of callees: anywhere, in a loop, and where there is no other call.
+const TINY: usize = 20;
+const IN_LOOP: usize = 90;
+const ONLY_CALL: usize = 600;
+/// A caller grows no further than this, since LLVM is not linear in the size of a function.
+const MAX_CALLER: usize = 4000;
+/// LLVM lets the slots of the functions that it inlines share their space. This pass cannot.
+const MAX_FRAME_BYTES: u64 = 512;
+/// The module may grow by half, and by this much.
+const FREE_GROWTH: usize = 1500;
+
+#[derive(Clone, Copy, Default)]
+struct Measure {
+    /// The weight of the blocks that run while nothing fails.
+    weight: usize,
+    has_loop: bool,
+    frame_bytes: u64,
+    has_tail_call: bool,
+}
+
+impl Measure {
+    fn new(body: &Body) -> Self {
+        let graph = Graph::new(body);
+        let usual = usual_blocks(body);
+        Self {
+            weight: usual.iter().map(|block| weight(&body.blocks[block])).sum(),
+            has_tail_call: body
+                .blocks
+                .values()
+                .any(|it| matches!(it.terminator, Terminator::TailCall { .. })),
+            has_loop: usual.iter().any(|block| graph.is_reentered(block)),
+            frame_bytes: body.slots.values().map(|slot| slot.size).fold(0, u64::saturating_add),
+        }
+    }
+}
+
+pub fn run(module: &mut Module) {
+    let calls = CallGraph::new(module);
+    let mut measures = SecondaryMap::new();
+    for (id, function) in &module.functions {
+        measures[id] = function.body.as_ref().map(Measure::new).unwrap_or_default();
+    }
+    let total: usize = measures.values().map(|measure: &Measure| measure.weight).sum();
+    let mut inliner = Inliner { calls: &calls, measures, growth_left: FREE_GROWTH + total / 2 };
+    for &caller in calls.groups.iter().flatten() {
+        let Some(mut body) = module.functions[caller].body.take() else { continue };
+        if inliner.inline_into(caller, &mut body, module) {
+            simplify(&mut body);
+            inliner.measures[caller] = Measure::new(&body);
+        }
+        module.functions[caller].body = Some(body);
+    }
+}
+
+struct Inliner<'a> {
+    calls: &'a CallGraph,
+    measures: SecondaryMap<FuncId, Measure>,
+    growth_left: usize,
+}
+
+impl Inliner<'_> {
+    fn inline_into(&mut self, caller: FuncId, body: &mut Body, module: &Module) -> bool {
+        let mut in_loops = EntitySet::new();
+        in_loops.extend(find_loops(body, &Graph::new(body)).into_iter().flat_map(|it| it.blocks));
+        let before = body.blocks.len();
+        for block in usual_blocks(body).iter() {
+            let mut choose =
+                |call: &Call| self.choose(module, caller, call, in_loops.contains(block));
+            let mut current = block;
+            let terminator = std::mem::take(&mut body.blocks[block].terminator);
+            for inst in std::mem::take(&mut body.blocks[block].insts) {
+                match inst.op.call().and_then(|call| Some((call, choose(call)?))) {
+                    Some((call, callee)) => {
+                        let after = body.new_block(&[]);
+                        body.blocks[after].params = inst.results.to_vec();
+                        body.blocks[current].terminator = splice(body, callee, call, after, after);
+                        current = after;
+                    }
+                    None => body.blocks[current].insts.push(inst),
+                }
+            }
+            body.blocks[current].terminator = match &terminator {
+                Terminator::TryCall { call, ok, fail, .. } if let Some(callee) = choose(call) => {
+                    splice(body, callee, call, *ok, *fail)
+                }
+                _ => terminator,
+            };
+        }
+        body.blocks.len() > before
+    }
+
+    /// The callee's body, if the call is worth inlining.
+    fn choose<'m>(
+        &mut self,
+        module: &'m Module,
+        caller: FuncId,
+        call: &Call,
+        in_loop: bool,
+    ) -> Option<&'m Body> {
+        let callee = direct_callee(call).filter(|&id| !self.calls.recursive.contains(id))?;
+        let function = &module.functions[callee];
+        let body = function.body.as_ref().filter(|_| !function.cold)?;
+        let Measure { weight, has_loop, frame_bytes, has_tail_call } = self.measures[callee];
+        let is_only_call = self.calls.call_sites[callee] == 1 && !self.calls.open.contains(callee);
+        let growth = if is_only_call { 0 } else { weight.saturating_sub(3 + call.args.len()) };
+        let limit = match () {
+            _ if is_only_call => ONLY_CALL,
+            _ if in_loop && !has_loop => IN_LOOP,
+            _ => TINY,
+        };
+        let frame_limit = if self.calls.recursive.contains(caller) { 0 } else { MAX_FRAME_BYTES };
+        let fits = weight <= TINY || self.measures[caller].weight + weight <= MAX_CALLER;
+        (weight <= limit && frame_bytes <= frame_limit && fits && !has_tail_call).then_some(())?;
+        self.growth_left = self.growth_left.checked_sub(growth)?;
+        self.measures[caller].weight += weight;
+        Some(body)
+    }
+}
+
+/// Copies `callee` into `body`, and gives the jump that stands for the call.
+fn splice(body: &mut Body, callee: &Body, call: &Call, ok: Block, fail: Block) -> Terminator {
+    let entry = body.new_block(&[]);
+    for block in transplant(callee, body, entry, |symbol| symbol) {
+        let terminator = &mut body.blocks[block].terminator;
+        let (target, args) = match terminator {
+            Terminator::Return(results) => (ok, std::mem::take(results)),
+            Terminator::Fail { error, results } => {
+                results.insert(0, *error);
+                (fail, std::mem::take(results))
+            }
+            _ => continue,
+        };
+        *terminator = Terminator::Jump(Edge { target, args });
+    }
+    Terminator::Jump(Edge { target: entry, args: call.args.clone() })
+}

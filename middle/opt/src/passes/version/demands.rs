@@ -1,0 +1,143 @@
+//! What a loop tests in every round, and the tests that can stand for that in front of it.
+
+use super::extent::{Extents, Side};
+use crate::analysis::*;
+use langc_ssa::*;
+use rustc_hash::FxHashSet;
+
+/// `left + gap <= right`
+#[derive(Clone, Copy)]
+pub struct Ordering {
+    pub left: Value,
+    pub gap: i128,
+    pub right: Value,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Origin {
+    /// A check of this condition ends the block.
+    Check(CheckKind, Value),
+    /// The instruction at this index clamps a sum, which does nothing while the demand is met.
+    Clamp(usize),
+}
+
+#[derive(Clone)]
+pub struct Demand {
+    pub block: Block,
+    pub origin: Origin,
+    /// Together they imply the demand. Absent if it is not a matter of order.
+    pub orderings: Option<Vec<Ordering>>,
+}
+
+/// The values that depend, within a round, on those for which `is_source` holds.
+pub fn dependents(
+    body: &Body,
+    view: LoopView,
+    is_source: impl Fn(Value) -> bool,
+) -> FxHashSet<Value> {
+    let header = view.shape.header;
+    let mut found: FxHashSet<_> =
+        body.blocks[header].params.iter().copied().filter(|&it| is_source(it)).collect();
+    for data in view.shape.blocks.iter().map(|&block| &body.blocks[block]) {
+        found.extend(data.params.iter().filter(|&&param| is_source(param)));
+        for inst in &data.insts {
+            let depends = operands(&inst.op).iter().any(|it| found.contains(it));
+            found.extend(inst.results.iter().filter(|&&result| depends || is_source(result)));
+        }
+        for edge in data.terminator.edges().into_iter().filter(|edge| edge.target != header) {
+            for (arg, &param) in edge.args.iter().zip(&body.blocks[edge.target].params) {
+                found.extend(found.contains(arg).then_some(param));
+            }
+        }
+    }
+    found
+}
+
+/// The values that depend on a parameter of the header that is no counter, such as a sum.
+pub fn accumulated(body: &Body, view: LoopView) -> FxHashSet<Value> {
+    dependents(body, view, |it| {
+        view.param_index(body, it).is_some() && view.constant_step(body, it).is_none()
+    })
+}
+
+pub fn demands(body: &Body, view: LoopView) -> Vec<Demand> {
+    let accumulated = accumulated(body, view);
+    let mut demands = Vec::new();
+    for &block in &view.shape.blocks {
+        for (index, inst) in body.blocks[block].insts.iter().enumerate() {
+            if let Op::Int(op @ (IntOp::Min | IntOp::Max), sum, end) = inst.op
+                && accumulated.contains(&sum)
+                && body.as_int(end).is_some_and(|end| end.unsigned_abs() >= i32::MAX as u128)
+            {
+                let (left, right) = if op == IntOp::Min { (sum, end) } else { (end, sum) };
+                let orderings = Some(vec![Ordering { left, gap: 0, right }]);
+                demands.push(Demand { block, origin: Origin::Clamp(index), orderings });
+            }
+        }
+        if let Terminator::Check { kind, condition, .. } = body.blocks[block].terminator {
+            let parts = view.definitions.conjuncts(condition).into_iter();
+            let orderings = parts.map(|part| ordering(body, view.definitions, part)).collect();
+            demands.push(Demand { block, origin: Origin::Check(kind, condition), orderings });
+        }
+    }
+    demands
+}
+
+fn ordering(body: &Body, definitions: &Definitions, condition: Value) -> Option<Ordering> {
+    let (comparison, a, b) = definitions.comparison(body, condition)?;
+    let (left, gap, right) = match comparison {
+        Comparison::Lt => (a, 1, b),
+        Comparison::Le => (a, 0, b),
+        Comparison::Gt => (b, 1, a),
+        Comparison::Ge => (b, 0, a),
+        Comparison::Ne if body.range_of(b).max() <= body.range_of(a).min() => (b, 1, a),
+        Comparison::Ne | Comparison::Eq => return None,
+    };
+    Some(Ordering { left, gap, right })
+}
+
+impl Ordering {
+    /// A condition that implies the ordering in every round, if it is likely to hold.
+    pub fn ahead(self, extents: &mut Extents, block: Block) -> Option<Value> {
+        let most = extents.bound(self.left, Side::High, block);
+        let least = extents.bound(self.right, Side::Low, block);
+        let at = &mut extents.at;
+        let comparison = if self.gap == 0 { Comparison::Le } else { Comparison::Lt };
+        let condition = at.compare(comparison, most.value, least.value);
+        let limits = [self.left, self.right].into_iter().filter_map(|it| at.body.as_int(it));
+        let room = limits.map(|limit| limit.saturating_abs() / 8).max().unwrap_or(0);
+        let is_likely = most.doubt.saturating_add(least.doubt) <= room;
+        at.body.as_int(condition).map_or(is_likely, |holds| holds == 1).then_some(condition)
+    }
+}
+
+impl Demand {
+    /// Conditions that imply the demand in every round.
+    pub fn ahead(&self, extents: &mut Extents, view: LoopView) -> Option<Vec<Value>> {
+        if let Origin::Check(_, condition) = self.origin {
+            if !view.defines(condition) {
+                return Some(vec![condition]);
+            } else if let Some(op @ &Op::Compare(_, a, b)) = view.definitions.op(condition)
+                && !view.defines(a)
+                && !view.defines(b)
+            {
+                return Some(vec![extents.at.pure(op.clone())]);
+            }
+        }
+        self.orderings.as_ref()?.iter().map(|it| it.ahead(extents, self.block)).collect()
+    }
+
+    /// Takes the demand out of the loop.
+    pub fn discharge(&self, body: &mut Body) {
+        let data = &mut body.blocks[self.block];
+        match self.origin {
+            Origin::Check(..) => {
+                let ok = data.terminator.edges()[0].clone();
+                data.terminator = Terminator::Jump(ok);
+            }
+            Origin::Clamp(index) => {
+                data.insts[index].op = Op::Narrow(operands(&data.insts[index].op)[0])
+            }
+        }
+    }
+}

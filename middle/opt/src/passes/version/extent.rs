@@ -1,0 +1,399 @@
+//! Emits code, in front of a loop, that bounds a value of the loop over all its rounds. This is
+//! interval arithmetic whose ends are computed when the program runs. The arithmetic is exact, so
+//! nothing in it can wrap.
+
+use crate::analysis::*;
+use crate::edit::Emitter;
+use langc_ssa::*;
+use rustc_hash::FxHashMap;
+
+/// Sizes and counts are taken to be about this large where the doubt of a product is estimated.
+const TYPICAL_FACTOR: i128 = 1 << 10;
+/// A bound that needs more bits is replaced by the end of the value's type.
+const MAX_BITS: u32 = 120;
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Side {
+    Low,
+    High,
+}
+
+impl Side {
+    pub fn opposite(self) -> Self {
+        if self == Self::Low { Self::High } else { Self::Low }
+    }
+
+    pub fn end_of(self, range: Interval) -> i128 {
+        if self == Self::Low { range.min() } else { range.max() }
+    }
+
+    /// The operator that picks the bound that is further out.
+    fn outer(self) -> IntOp {
+        if self == Self::Low { IntOp::Min } else { IntOp::Max }
+    }
+}
+
+#[derive(Clone, Copy)]
+pub struct Bound {
+    pub value: Value,
+    /// By how much the bound may overshoot what the loop really reaches. Soundness never rests on
+    /// this: it only tells whether a test of the bound is likely to pass.
+    pub doubt: i128,
+}
+
+impl Bound {
+    pub fn exact(value: Value) -> Self {
+        Self { value, doubt: 0 }
+    }
+}
+
+pub struct Extents<'a, 'b> {
+    pub at: Emitter<'b>,
+    view: LoopView<'a>,
+    /// The header's parameters at the start.
+    starts: Values,
+    /// The loop's test, and at most how many rounds pass it, which is at least 1.
+    pub rounds: Option<(Test, Value)>,
+    /// Bounds that are given rather than derived.
+    pub given: FxHashMap<(Value, Side), Value>,
+    /// Holds the end of the type while a bound is being derived, which ends any cycle.
+    known: FxHashMap<(Value, Side, Block), Bound>,
+}
+
+impl<'a, 'b> Extents<'a, 'b> {
+    pub fn new(at: Emitter<'b>, view: LoopView<'a>, starts: Values) -> Self {
+        Self {
+            at,
+            view,
+            starts,
+            rounds: None,
+            given: FxHashMap::default(),
+            known: FxHashMap::default(),
+        }
+    }
+
+    /// At most how many rounds pass the test. It may be 0 or less.
+    pub fn count_rounds(&mut self, test: Test) -> Option<Value> {
+        let start = self.starts[self.view.param_index(self.at.body, test.counter)?];
+        let side = if test.step > 0 { Side::High } else { Side::Low };
+        let limit = self.bound(test.limit, side, self.view.shape.header);
+        self.known.clear();
+        let (far, near) = if test.step > 0 { (limit.value, start) } else { (start, limit.value) };
+        let distance = self.at.int(IntOp::Sub, far, near);
+        let slack = test.step.abs() - 1 - test.offset * test.step.signum();
+        let distance = self.at.with_number(IntOp::Add, distance, slack);
+        let rounds = self.at.with_number(IntOp::Div, distance, test.step.abs());
+        (limit.doubt == 0 && self.at.body.range_of(rounds).bits() <= MAX_BITS).then_some(rounds)
+    }
+
+    /// Holds for `value` whenever `block` runs.
+    pub fn bound(&mut self, value: Value, side: Side, block: Block) -> Bound {
+        if let Some(&given) = self.given.get(&(value, side)) {
+            return Bound::exact(given);
+        } else if !self.view.defines(value) {
+            return Bound::exact(value);
+        }
+        let key = (value, side, self.last_decision(block));
+        if let Some(&known) = self.known.get(&key) {
+            return known;
+        }
+        let range = self.at.body.range_of(value);
+        let doubt = range.max().saturating_sub(range.min());
+        let by_type = Bound { value: self.at.body.int(side.end_of(range)), doubt };
+        self.known.insert(key, by_type);
+        let derived = self.derive(value, side, key.2).filter(|it| it.doubt < doubt);
+        let mut bound = derived.unwrap_or(by_type);
+        for limit in self.limits_from_branches(value, side, key.2) {
+            bound = self.tighter(side, bound, limit);
+        }
+        if self.at.body.range_of(bound.value).bits() > MAX_BITS {
+            bound = by_type;
+        }
+        self.known.insert(key, bound);
+        bound
+    }
+
+    /// The nearest dominator that one arm of a branch leads to, or the header.
+    fn last_decision(&self, block: Block) -> Block {
+        let is_decided = |&it: &Block| it == self.view.shape.header || self.branch_to(it).is_some();
+        self.view.graph.ancestors(block).find(is_decided).expect("the header dominates the block")
+    }
+
+    /// The condition and the outcome that alone lead to `block`.
+    fn branch_to(&self, block: Block) -> Option<(Value, bool)> {
+        let &[from] = self.view.graph.cfg.predecessors(block) else { return None };
+        match &self.at.body.blocks[from].terminator {
+            Terminator::Branch { condition, then, .. } => Some((*condition, then.target == block)),
+            _ => None,
+        }
+    }
+
+    fn limits_from_branches(&mut self, value: Value, side: Side, block: Block) -> Vec<Bound> {
+        let LoopView { graph, definitions, shape } = self.view;
+        let mut limits = Vec::new();
+        for decided in graph.ancestors(block).take_while(|&it| it != shape.header) {
+            let Some((condition, holds)) = self.branch_to(decided) else { continue };
+            if self.rounds.is_some_and(|(test, _)| test.stay == decided && test.counter == value) {
+                continue;
+            }
+            let parts = if holds {
+                definitions.conjuncts(condition)
+            } else {
+                Values::from_elem(condition, 1)
+            };
+            for part in parts {
+                let Some((comparison, a, b)) = definitions.comparison(self.at.body, part) else {
+                    continue;
+                };
+                let comparison = if holds { comparison } else { comparison.negated() };
+                for (comparison, tested, other) in
+                    [(comparison, a, b), (comparison.swapped(), b, a)]
+                {
+                    let (root, offset) = definitions.without_addend(self.at.body, tested);
+                    let gap = match (comparison, side) {
+                        _ if root != value => continue,
+                        (Comparison::Lt, Side::High) => -1,
+                        (Comparison::Gt, Side::Low) => 1,
+                        (Comparison::Le, Side::High)
+                        | (Comparison::Ge, Side::Low)
+                        | (Comparison::Eq, _) => 0,
+                        _ => continue,
+                    };
+                    let limit = self.bound(other, side, block);
+                    let value = self.at.with_number(IntOp::Add, limit.value, gap - offset);
+                    limits.push(Bound { value, ..limit });
+                }
+            }
+        }
+        limits
+    }
+
+    /// Of two true bounds.
+    fn tighter(&mut self, side: Side, a: Bound, b: Bound) -> Bound {
+        match a.doubt.cmp(&b.doubt) {
+            std::cmp::Ordering::Less => a,
+            std::cmp::Ordering::Greater => b,
+            std::cmp::Ordering::Equal => {
+                Bound { value: self.at.int(side.opposite().outer(), a.value, b.value), ..a }
+            }
+        }
+    }
+
+    /// A bound for all of several alternatives.
+    fn outermost(&mut self, side: Side, bounds: Vec<Bound>) -> Option<Bound> {
+        bounds.into_iter().reduce(|a, b| match a.value == b.value {
+            true => a,
+            false => Bound {
+                value: self.at.int(side.outer(), a.value, b.value),
+                doubt: a.doubt.max(b.doubt),
+            },
+        })
+    }
+
+    fn combine(&mut self, op: IntOp, a: Bound, b: Bound) -> Bound {
+        let size = |bound: Bound| match self.at.body.range_of(bound.value) {
+            range if range.as_single().is_some() => magnitude(range),
+            range => magnitude(range).min(TYPICAL_FACTOR.max(bound.doubt)),
+        };
+        let doubt = match op {
+            IntOp::Mul => a.doubt.saturating_mul(size(b)).max(b.doubt.saturating_mul(size(a))),
+            IntOp::Div => a.doubt / self.at.body.range_of(b.value).min().max(1) + a.doubt.signum(),
+            _ => a.doubt.saturating_add(b.doubt),
+        };
+        Bound { value: self.at.int(op, a.value, b.value), doubt }
+    }
+
+    /// What arrives at a parameter of a block other than the header.
+    fn arguments(&self, param: Value) -> Option<Values> {
+        let (body, block) = (&*self.at.body, self.view.definitions.block(param)?);
+        let index = body.blocks[block].params.iter().position(|&it| it == param)?;
+        let args: Values =
+            self.view.graph.incoming(body, block).map(|edge| edge.args[index]).collect();
+        (block != self.view.shape.header && !args.is_empty()).then_some(args)
+    }
+
+    fn derive(&mut self, value: Value, side: Side, block: Block) -> Option<Bound> {
+        if let Some(index) = self.view.param_index(self.at.body, value) {
+            return self.of_carried(value, index, side, block);
+        }
+        let alternatives = match self.view.definitions.op(value) {
+            None => self.arguments(value)?,
+            Some(&Op::Select { then, otherwise, .. }) => Values::from_slice(&[then, otherwise]),
+            Some(&Op::Narrow(inner)) => return Some(self.bound(inner, side, block)),
+            Some(&Op::Int(op, left, right)) => {
+                return self.of_operation(op, left, right, side, block);
+            }
+            Some(_) => return None,
+        };
+        let bounds = alternatives.into_iter().map(|it| self.bound(it, side, block)).collect();
+        self.outermost(side, bounds)
+    }
+
+    fn of_operation(
+        &mut self,
+        op: IntOp,
+        left: Value,
+        right: Value,
+        side: Side,
+        block: Block,
+    ) -> Option<Bound> {
+        let (a, b) = (self.at.body.range_of(left), self.at.body.range_of(right));
+        let is_invariant = !self.view.defines(right);
+        let mut bound = |value, side| self.bound(value, side, block);
+        Some(match op {
+            IntOp::Add | IntOp::Sub => {
+                let other = if op == IntOp::Add { side } else { side.opposite() };
+                let (left, right) = (bound(left, side), bound(right, other));
+                self.combine(op, left, right)
+            }
+            IntOp::Mul => self.of_product(left, right, side, block)?,
+            IntOp::Shl | IntOp::Shr => {
+                let power = 1 << b.as_single().filter(|count| (0..64).contains(count))?;
+                let (left, power) = (bound(left, side), Bound::exact(self.at.body.int(power)));
+                self.combine(if op == IntOp::Shl { IntOp::Mul } else { IntOp::Div }, left, power)
+            }
+            IntOp::Div if b.min() > 0 && is_invariant => {
+                let left = bound(left, side);
+                self.combine(op, left, Bound::exact(right))
+            }
+            IntOp::Mod if side == Side::High && !b.is_signed() => {
+                let (divisor, one) = (bound(right, side), Bound::exact(self.at.body.int(1)));
+                self.combine(IntOp::Sub, divisor, one)
+            }
+            IntOp::And if side == Side::High && !a.union(b).is_signed() => {
+                let (left, right) = (bound(left, side), bound(right, side));
+                self.tighter(side, left, right)
+            }
+            IntOp::Min | IntOp::Max => {
+                let (left, right) = (bound(left, side), bound(right, side));
+                match op == side.outer() {
+                    true => self.outermost(side, vec![left, right])?,
+                    false => self.tighter(side, left, right),
+                }
+            }
+            _ => return None,
+        })
+    }
+
+    fn of_product(&mut self, left: Value, right: Value, side: Side, block: Block) -> Option<Bound> {
+        let is_signed = |value| self.at.body.range_of(value).is_signed();
+        let corners = match (is_signed(left), is_signed(right)) {
+            (false, false) => vec![(side, side)],
+            (true, false) => vec![(side, Side::Low), (side, Side::High)],
+            (false, true) => vec![(Side::Low, side), (Side::High, side)],
+            (true, true) => {
+                [Side::Low, Side::High].map(|it| [(it, Side::Low), (it, Side::High)]).concat()
+            }
+        };
+        let products = corners.into_iter().map(|(left_side, right_side)| {
+            let (a, b) =
+                (self.factor(left, left_side, block), self.factor(right, right_side, block));
+            let fits = self.at.body.range_of(a.value).bits()
+                + self.at.body.range_of(b.value).bits()
+                <= MAX_BITS;
+            fits.then(|| self.combine(IntOp::Mul, a, b))
+        });
+        let products = products.collect::<Option<_>>()?;
+        self.outermost(side, products)
+    }
+
+    /// A bound that keeps to the value's type, and so to its sign and its width.
+    fn factor(&mut self, value: Value, side: Side, block: Block) -> Bound {
+        let (range, mut bound) = (self.at.body.range_of(value), self.bound(value, side, block));
+        for end in [Side::Low, Side::High] {
+            let found = self.at.body.range_of(bound.value);
+            if !range.contains(end.end_of(found)) {
+                bound.value =
+                    self.at.with_number(end.opposite().outer(), bound.value, end.end_of(range));
+            }
+        }
+        bound
+    }
+
+    /// A parameter of the header is its start, plus its steps in the rounds before this one.
+    fn of_carried(
+        &mut self,
+        param: Value,
+        index: usize,
+        side: Side,
+        block: Block,
+    ) -> Option<Bound> {
+        let start = Bound::exact(self.starts[index]);
+        let step = self.step(param, index, side)?;
+        let range = self.at.body.range_of(step.value);
+        if (side == Side::High && range.max() <= 0) || (side == Side::Low && range.min() >= 0) {
+            return Some(start);
+        }
+        let (test, rounds) = self.rounds?;
+        let graph = self.view.graph;
+        let has_passed =
+            graph.cfg.predecessors(test.stay).len() == 1 && graph.dominates(test.stay, block);
+        let earlier = self.at.with_number(IntOp::Add, rounds, -i128::from(has_passed));
+        (range.bits() + self.at.body.range_of(earlier).bits() <= MAX_BITS).then_some(())?;
+        // A variable that moves both ways, such as the depth of a stack, seldom gets far.
+        let other =
+            self.step(param, index, side.opposite()).map(|it| self.at.body.range_of(it.value));
+        let is_steady =
+            other.is_some_and(|it| it.union(range).min() >= 0 || it.union(range).max() <= 0);
+        let is_given = !self.given.is_empty();
+        let doubt = if is_steady || is_given { step.doubt } else { step.doubt.max(1) };
+        let doubt = doubt.saturating_mul(self.at.body.range_of(earlier).max().min(1 << 32));
+        let outward = self.at.with_number(side.outer(), step.value, 0);
+        let travel = Bound { value: self.at.int(IntOp::Mul, outward, earlier), doubt };
+        Some(self.combine(IntOp::Add, start, travel))
+    }
+
+    fn step(&mut self, param: Value, index: usize, side: Side) -> Option<Bound> {
+        let mut budget = 4 * MAX_CHAIN;
+        let next = self.view.next_values(self.at.body, index);
+        let steps = next.into_iter().map(|next| self.gain(next, param, side, &mut budget));
+        let steps = steps.collect::<Option<_>>()?;
+        self.outermost(side, steps)
+    }
+
+    /// A bound of `value - param`, in a round that ends.
+    fn gain(
+        &mut self,
+        value: Value,
+        param: Value,
+        side: Side,
+        budget: &mut usize,
+    ) -> Option<Bound> {
+        *budget = budget.checked_sub(1)?;
+        let zero = Bound::exact(self.at.body.int(0));
+        if value == param || !self.view.defines(value) {
+            return (value == param).then_some(zero);
+        }
+        let block = self.rounds.map_or(self.view.shape.header, |(test, _)| test.stay);
+        match self.view.definitions.op(value) {
+            None => {
+                let gains =
+                    self.arguments(value)?.into_iter().map(|it| self.gain(it, param, side, budget));
+                let gains = gains.collect::<Option<_>>()?;
+                self.outermost(side, gains)
+            }
+            Some(&Op::Narrow(inner)) => self.gain(inner, param, side, budget),
+            Some(&Op::Int(IntOp::Add, a, b)) => {
+                [(a, b), (b, a)].into_iter().find_map(|(own, added)| {
+                    let (gain, added) =
+                        (self.gain(own, param, side, budget)?, self.bound(added, side, block));
+                    Some(self.combine(IntOp::Add, gain, added))
+                })
+            }
+            Some(&Op::Int(IntOp::Sub, own, taken)) => {
+                let gain = self.gain(own, param, side, budget)?;
+                let taken = self.bound(taken, side.opposite(), block);
+                Some(self.combine(IntOp::Sub, gain, taken))
+            }
+            // Clamping to an end of the parameter's type can only take back what was gained.
+            Some(&Op::Int(op @ (IntOp::Min | IntOp::Max), own, end)) => {
+                let (end, range) = (self.at.body.as_int(end)?, self.at.body.range_of(param));
+                (if op == IntOp::Min { end >= range.max() } else { end <= range.min() })
+                    .then_some(())?;
+                let gain = self.gain(own, param, side, budget)?;
+                self.outermost(side, vec![gain, zero])
+            }
+            Some(_) => None,
+        }
+    }
+}
