@@ -104,7 +104,9 @@ class Function:
         low, high = (Operand(str(n), [n] * len(value.runs)) for n in self.chance.choice(RANGES))
         match self.chance.randrange(7):
             case 0:
-                return self.apply("and", self.apply("ge", value, low), self.apply("le", value, high))
+                return self.apply(
+                    "and", self.apply("ge", value, low), self.apply("le", value, high)
+                )
             case 1:
                 return self.apply("min", self.apply("max", value, low), high)
             case 2:
