@@ -126,7 +126,7 @@ impl Checker<'_> {
                 Diagnostic::error(span, "the generic argument of an erased type is unknown");
             return self.fail(error.hint("give the type its arguments in braces"));
         }
-        if a.access != b.access || !self.same_type(a.ty, b.ty) {
+        if !self.same_holding(a, b) {
             return self.fail(
                 Diagnostic::error(span, "both sides of a swap have one access and type")
                     .cause(left.expr.span, format!("this is `{}`", self.show_holding(a)))
@@ -170,7 +170,7 @@ impl Checker<'_> {
             (None, Some(_)) => {
                 let error = Diagnostic::error(
                     operator.span,
-                    format!("a `{}` cannot overflow", self.show(ty)),
+                    format!("`{}` values cannot overflow", self.show(ty)),
                 );
                 return self.fail(error.hint(format!("use `{word}=`")));
             }

@@ -61,7 +61,15 @@ impl Checker<'_> {
         }
         for (declaration, holding) in written.zip(&mut holdings) {
             let name = declaration.name;
-            self.declare_local(name, plain_variable(name.text, declaration.span, holding));
+            let variable = plain_variable(name.text, declaration.span, holding);
+            if syntax.body.is_some() {
+                self.declare_local(name, variable);
+            } else {
+                // No code sees these names, so they hide nothing.
+                _ = self.check_not_visible(name);
+                let local = self.hidden_local(variable);
+                self.make_visible(name.text, local);
+            }
         }
         if let Some(result) = holdings.next() {
             self.hidden_local(plain_variable("result".into(), syntax.header, result));

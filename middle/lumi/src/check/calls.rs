@@ -4,7 +4,7 @@ use super::builtins::takes_var_or_copy;
 use super::checker::{Checker, Fallible, Lazy, Reported};
 use super::conversions::Target;
 use super::display::counted;
-use super::marks::{Failure, Need};
+use super::marks::{Failure, Mark, Need};
 use super::members::{Callable, Dispatch, Meaning};
 use super::value::Value;
 use crate::tree::{
@@ -30,7 +30,7 @@ impl Checker<'_> {
         let callee = match &call.callee.kind {
             Syntax::Type(ty) => return self.creation(ty, call, span),
             Syntax::Base => self.base_method(None, call.callee.span, call.callee.span),
-            _ => self.meaning(&call.callee),
+            _ => self.callee(&call.callee),
         };
         match callee {
             Ok(Meaning::Function(callable)) => self.call_function(callable, call, span),
@@ -40,6 +40,18 @@ impl Checker<'_> {
             }
             Err(Reported) => self.skip(call.arguments.iter().chain(call.outputs.iter().flatten())),
         }
+    }
+
+    /// A needless mark may stand between a function or a method and its arguments.
+    fn callee(&mut self, expr: &ast::Expr) -> Fallible<Meaning> {
+        let Syntax::Mark(inner) = &expr.kind else { return self.meaning(expr) };
+        Ok(match self.meaning(inner)? {
+            Meaning::Value(value) => Meaning::Value(self.marked(value, expr.span)),
+            function => {
+                self.settle(Some(Mark::ending(expr.span)), None, expr.span);
+                function
+            }
+        })
     }
 
     /// Looks for errors in the arguments of a call that already has one.

@@ -191,6 +191,11 @@ impl<'a> Checker<'a> {
         self.frame.diagnostics.push(diagnostic);
     }
 
+    /// For the lack of an item that has no name of its own, and that a syntax error could explain.
+    pub fn fail_missing<T>(&mut self, diagnostic: Diagnostic) -> Fallible<T> {
+        if self.files.has_errors { Err(Reported) } else { self.fail(diagnostic) }
+    }
+
     pub fn fail<T>(&mut self, diagnostic: Diagnostic) -> Fallible<T> {
         self.report(diagnostic);
         Err(Reported)

@@ -139,7 +139,7 @@ impl Checker<'_> {
     }
 
     /// Describes `wanted`, if a call of that method could not go to `given`.
-    pub fn dispatch_difference(&mut self, given: &Signature, wanted: &Signature) -> Option<String> {
+    pub fn dispatch_difference(&self, given: &Signature, wanted: &Signature) -> Option<String> {
         let split = |signature: &Signature| {
             let mut rest = signature.clone();
             (rest.parameters.remove(0).access, rest)

@@ -143,7 +143,7 @@ impl Checker<'_> {
             (TypeKind::Real, TypeKind::Real64) | (TypeKind::Pointer(_), TypeKind::Pointer(_)) => {
                 true
             }
-            _ => from.id == to.id,
+            _ => self.same_type(from.id.into(), to.id.into()),
         }
     }
 

@@ -138,7 +138,10 @@ impl Checker<'_> {
             StaticArgument::Type(ty, lengths) => self.show_nested(*ty, lengths, depth),
             StaticArgument::Constant(value) => value.to_string(),
         };
-        instance.arguments.iter().map(show).collect()
+        let mut shown: Vec<_> = instance.arguments.iter().map(show).collect();
+        let captured = instance.captured.iter().zip(generic);
+        shown.extend(captured.map(|(name, argument)| format!("{name} = {argument}")));
+        shown
     }
 
     pub fn names_of_module(&self, module: Symbol) -> Vec<&'static str> {

@@ -71,13 +71,11 @@ impl Checker<'_> {
 
     /// Gives `value` the `!` that ends `span`.
     pub fn marked(&mut self, mut value: Value, span: Span) -> Value {
-        let span = Span { start: span.end - 1, ..span };
+        let follows_call = matches!(value.expr.kind, ExprKind::Call(_));
+        let mark = Mark { follows_call, ..Mark::ending(span) };
         match value.mark {
-            Some(_) => self.needless_mark(span, "one `!` covers every check"),
-            None => {
-                value.mark =
-                    Some(Mark { span, follows_call: matches!(value.expr.kind, ExprKind::Call(_)) })
-            }
+            Some(_) => self.needless_mark(mark.span, "one `!` covers every check"),
+            None => value.mark = Some(mark),
         }
         value
     }

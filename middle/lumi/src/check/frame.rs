@@ -138,10 +138,15 @@ impl Checker<'_> {
         }
     }
 
-    fn check_local_name(&mut self, name: Name) -> Fallible<()> {
-        if let Some(&other) = self.frame.scope.get(&name.text) {
-            return self.fail(redefinition(name, self.frame.locals[other].span));
+    pub fn check_not_visible(&mut self, name: Name) -> Fallible<()> {
+        match self.frame.scope.get(&name.text) {
+            Some(&other) => self.fail(redefinition(name, self.frame.locals[other].span)),
+            None => Ok(()),
         }
+    }
+
+    fn check_local_name(&mut self, name: Name) -> Fallible<()> {
+        self.check_not_visible(name)?;
         let Context { file, module, .. } = self.frame.context;
         if let Some(entry) = self.items.get(&(module, name.text))
             && (entry.file, entry.span.start) < (file, name.span.start)

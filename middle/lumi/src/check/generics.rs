@@ -70,7 +70,7 @@ impl Checker<'_> {
     }
 
     /// Whether `ty` mentions a parameter for which `wanted` holds.
-    fn mentions(&self, ty: TypeId, wanted: &impl Fn(Parameter) -> bool) -> bool {
+    pub fn mentions(&self, ty: TypeId, wanted: &impl Fn(Parameter) -> bool) -> bool {
         match self.program.types[ty] {
             TypeKind::Parameter(record, index) => wanted((record, index)),
             TypeKind::Array(inner) | TypeKind::Pointer(Some(inner)) => {

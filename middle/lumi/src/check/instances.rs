@@ -4,7 +4,7 @@ use super::checker::{Checker, Fallible, Reported};
 use super::frame::Context;
 use super::records::parameter_name;
 use super::type_syntax::{Site, listed};
-use crate::tree::{Lengths, RecordId, Symbol, Type, TypeKind};
+use crate::tree::{Lengths, RecordId, Symbol, Type, TypeId, TypeKind};
 use langc_frontend::lumi::ast::{self, TypeArguments, TypeParameter};
 use langc_frontend::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -24,8 +24,17 @@ pub enum StaticArgument {
 
 type Arguments = Vec<(Symbol, StaticArgument)>;
 
+fn static_types(arguments: &Arguments) -> impl Iterator<Item = Type> {
+    arguments.iter().filter_map(|(_, argument)| match *argument {
+        StaticArgument::Type(ty, _) => Some(ty),
+        _ => None,
+    })
+}
+
 pub struct Instance {
     pub arguments: Arguments,
+    /// The names of the generic parameters that it has besides those of its template.
+    pub captured: Vec<Symbol>,
     /// Where it is first named.
     pub span: Span,
     depth: u32,
@@ -35,6 +44,8 @@ pub struct Instance {
 pub struct Templates {
     /// By the place of the template's name.
     instances: FxHashMap<(Span, Arguments), RecordId>,
+    /// The instances of each template that have captured parameters.
+    capturing: FxHashMap<Span, Vec<RecordId>>,
     has_overflowed: bool,
 }
 
@@ -62,7 +73,7 @@ impl<'a> Checker<'a> {
         }
         self.expect_arguments(syntax, template.parameters.len())?;
         let home = Context { file, module: self.files.sources[file].module, record: None };
-        let mut generic = SmallVec::new();
+        let mut generic = SmallVec::<[TypeId; 2]>::new();
         let mut arguments = Arguments::new();
         for (parameter, written) in template.parameters.iter().zip(listed(syntax)) {
             let argument = match parameter {
@@ -75,22 +86,88 @@ impl<'a> Checker<'a> {
             };
             arguments.push((parameter_name(parameter).text, argument));
         }
+        let captured = self.captured_parameters(&arguments);
+        generic.extend(captured.iter().copied());
+        let ty = |record| TypeKind::Record(record, generic.clone());
         let key = (template.name.span, arguments);
-        let record = match self.templates.instances.get(&key) {
-            Some(&record) => record,
-            None => {
-                let depth = self.next_depth(syntax.span)?;
-                let instance = Instance { arguments: key.1.clone(), span: syntax.span, depth };
-                let record =
-                    self.within(home, |this| this.declare_record(template, Some(instance)));
-                *self.templates.instances.entry(key).or_insert(record)
+        if let Some(&record) = self.templates.instances.get(&key) {
+            return Ok(self.intern(ty(record)));
+        }
+        // The same instance, named from another generic type or from inside itself.
+        for record in self.templates.capturing.get(&key.0).cloned().unwrap_or_default() {
+            if self.program.records[record].parameters.len() == generic.len()
+                && let Some(instance) = &self.records[record].instance
+            {
+                let (own, ty) = (instance.arguments.clone(), self.intern(ty(record)));
+                if self.substitute_arguments(own, ty.id) == key.1 {
+                    return Ok(ty);
+                }
             }
-        };
-        Ok(self.intern(TypeKind::Record(record, generic)))
+        }
+        let depth = self.next_depth(&key.1, syntax.span)?;
+        let arguments = self.rebound(key.1.clone(), &captured, generic.len() - captured.len());
+        let captured: Vec<_> = captured.iter().map(|&ty| self.captured_name(ty)).collect();
+        let instance = Instance { arguments, captured, span: syntax.span, depth };
+        if !instance.captured.is_empty() {
+            self.templates.capturing.entry(key.0).or_default().push(self.records.next_key());
+        }
+        let record = self.within(home, |this| this.declare_record(template, Some(instance)));
+        self.templates.instances.insert(key, record);
+        Ok(self.intern(ty(record)))
     }
 
-    fn next_depth(&mut self, span: Span) -> Fallible<u32> {
-        let depth = self.current_instance().map_or(1, |outer| outer.depth + 1);
+    /// The generic parameters of the current type that static arguments mention. Each becomes a
+    /// generic parameter of the instance too, so that it is substituted along with the others.
+    fn captured_parameters(&mut self, arguments: &Arguments) -> Vec<TypeId> {
+        let Some(record) = self.frame.context.record else { return Vec::new() };
+        let is_mentioned = |index: &u32| {
+            static_types(arguments).any(|ty| self.mentions(ty.id, &|own| own == (record, *index)))
+        };
+        let count = self.program.records[record].parameters.len() as u32;
+        let indices: Vec<_> = (0..count).filter(is_mentioned).collect();
+        indices
+            .into_iter()
+            .map(|index| self.intern(TypeKind::Parameter(record, index)).id)
+            .collect()
+    }
+
+    /// No source text can spell it, so it hides no type inside the instance.
+    fn captured_name(&self, parameter: TypeId) -> Symbol {
+        Symbol::from(&format!("<{}>", self.show(parameter.into()).trim_matches(['<', '>'])))
+    }
+
+    /// Rewrites `arguments` for the next record, whose parameters from `first` on are `captured`.
+    fn rebound(&mut self, arguments: Arguments, captured: &[TypeId], first: usize) -> Arguments {
+        let Some(current) = self.frame.context.record.filter(|_| !captured.is_empty()) else {
+            return arguments;
+        };
+        let (instance, types) = (self.records.next_key(), &mut self.program.types);
+        let replacement = |index| {
+            let own = types.intern(TypeKind::Parameter(current, index));
+            let position = captured.iter().position(|&ty| ty == own);
+            position
+                .map_or(own, |at| types.intern(TypeKind::Parameter(instance, (first + at) as u32)))
+        };
+        let count = self.program.records[current].parameters.len() as u32;
+        let replacements = (0..count).map(replacement).collect();
+        let holder = self.intern(TypeKind::Record(current, replacements));
+        self.substitute_arguments(arguments, holder.id)
+    }
+
+    fn substitute_arguments(&mut self, mut arguments: Arguments, holder: TypeId) -> Arguments {
+        for (_, argument) in &mut arguments {
+            if let StaticArgument::Type(ty, _) = argument {
+                *ty = self.substitute(*ty, holder);
+            }
+        }
+        arguments
+    }
+
+    fn next_depth(&mut self, arguments: &Arguments, span: Span) -> Fallible<u32> {
+        let inner = static_types(arguments)
+            .filter_map(|ty| self.records[self.record_of(ty.id)?].instance.as_ref());
+        let depth =
+            inner.chain(self.current_instance()).map(|other| other.depth).max().unwrap_or(0) + 1;
         let title = if depth >= DEPTH_LIMIT {
             format!("instances nest {DEPTH_LIMIT} deep")
         } else if self.templates.instances.len() >= COUNT_LIMIT {
@@ -111,13 +188,6 @@ impl<'a> Checker<'a> {
         let syntax = self.type_argument(written)?;
         let mut extents = Vec::new();
         let ty = self.resolve_type(syntax, Site::Argument, &mut extents)?;
-        if self.is_generic(ty) {
-            let error = Diagnostic::error(
-                written.span,
-                "a static argument cannot mention a generic parameter",
-            );
-            return self.fail(error.hint("make that parameter static too: `Type Name`"));
-        }
         Ok(StaticArgument::Type(ty, extents.iter().map(|extent| extent.range.max).collect()))
     }
 

@@ -27,6 +27,11 @@ impl Mark {
     pub fn at(span: Span) -> Self {
         Self { span, follows_call: false }
     }
+
+    /// The `!` that `span` ends in.
+    pub fn ending(span: Span) -> Self {
+        Self::at(Span { start: span.end - 1, ..span })
+    }
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]

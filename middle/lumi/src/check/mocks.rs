@@ -253,6 +253,6 @@ impl<'a> Checker<'a> {
             return Ok(());
         }
         let error = Diagnostic::error(span, format!("`{}` has no mock", function.name));
-        self.fail(error.hint(format!("declare one with `mock {}(...)`", function.name)))
+        self.fail_missing(error.hint(format!("declare one with `mock {}(...)`", function.name)))
     }
 }

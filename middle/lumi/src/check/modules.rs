@@ -28,6 +28,7 @@ pub struct Files<'a> {
     pub interfaces: FxHashMap<FileId, Option<Interface>>,
     /// Those of the parser and of other languages.
     pub diagnostics: Vec<Diagnostic>,
+    pub has_errors: bool,
 }
 
 impl<'a> Files<'a> {
@@ -38,6 +39,7 @@ impl<'a> Files<'a> {
             sources: Vec::new(),
             interfaces: FxHashMap::default(),
             diagnostics: Vec::new(),
+            has_errors: false,
         };
         for &root in roots {
             files.parse(root, true);
@@ -56,6 +58,7 @@ impl<'a> Files<'a> {
         } else {
             let file = &self.host.sources()[id];
             let (syntax, mut diagnostics) = langc_frontend::lumi::parse(id, file);
+            self.has_errors |= diagnostics.iter().any(Diagnostic::is_error);
             self.diagnostics.append(&mut diagnostics);
             let module =
                 syntax.module.map_or_else(|| module_of_path(file.name()), |name| name.text);

@@ -78,7 +78,7 @@ impl<'a> Checker<'a> {
         if !self.is_object(ty) && ty != self.known.long {
             return Ok(());
         }
-        let title = format!("C cannot hold a `{}` here", self.show(ty));
+        let title = format!("C cannot hold `{}` here", self.show(ty));
         let hint = "use a primitive other than `Long`, such as a `cdef.Pointer`";
         self.fail(Diagnostic::error(span, title).hint(hint))
     }

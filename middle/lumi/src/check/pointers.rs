@@ -8,10 +8,12 @@ use super::members::Meaning;
 use super::types::user;
 use super::value::{Value, as_local};
 use crate::tree::{
-    Access, Builtin, Call, Callee, Expr, ExprKind, Holding, Signature, Type, TypeKind,
+    Access, Builtin, CNumber, Call, Callee, Expr, ExprKind, Holding, IntName, Signature, Type,
+    TypeKind,
 };
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, Span};
+use langc_ssa::Interval;
 
 impl Checker<'_> {
     pub fn c_member(&mut self, holder: Value, name: Name, span: Span) -> Fallible<Meaning> {
@@ -31,7 +33,10 @@ impl Checker<'_> {
         if let Some(&TypeKind::Native(native)) = inner.map(|inner| self.kind(inner))
             && let Some(&field) = self.native_fields.get(&(native, name.text))
         {
-            let holder = if is_pointer { not_null(holder) } else { holder };
+            let holder = match is_pointer && !holder.ty().conditional {
+                true => not_null(holder),
+                false => self.dereferenced(holder),
+            };
             let kind = ExprKind::NativeField(self.boxed(holder), field);
             return self.native_value(field, kind, span).map(Meaning::Value);
         }
@@ -124,18 +129,24 @@ impl Checker<'_> {
         self.pass(source, Target::new(user(array)))
     }
 
-    /// All pointers convert to each other, and C does not tell its kinds of bytes apart.
+    /// Whether C can read one as the other: all pointers are alike, and so are integers of one size.
     fn points_alike(&self, a: Type, b: Type) -> bool {
+        use CNumber::{Char, Double, Float, LongDouble};
+        let integer_bits = |ty| match *self.kind(ty) {
+            TypeKind::Int(_, IntName::C(Float | Double | LongDouble)) => None,
+            TypeKind::Int(_, IntName::C(Char)) => Some(8),
+            _ => self.limits_of(ty).map(Interval::width),
+        };
         let is_pointer = |ty| matches!(self.kind(ty), TypeKind::Pointer(_));
-        let is_byte =
-            |ty| self.limits_of(ty).is_some_and(|range| range.min() >= -128 && range.max() <= 255);
-        a.id == b.id || is_pointer(a) && is_pointer(b) || is_byte(a) && is_byte(b)
+        a.id == b.id
+            || is_pointer(a) && is_pointer(b)
+            || integer_bits(a).is_some() && integer_bits(a) == integer_bits(b)
     }
 
     fn wrong_pointee<T>(&mut self, pointee: Option<Type>, found: Type, span: Span) -> Fallible<T> {
         let pointer = self.intern(TypeKind::Pointer(pointee));
         let title =
-            format!("a `{}` cannot point to `{}` this way", self.show(pointer), self.show(found));
+            format!("`{}` cannot point to `{}` this way", self.show(pointer), self.show(found));
         self.fail(Diagnostic::error(span, title))
     }
 }

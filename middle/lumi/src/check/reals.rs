@@ -45,6 +45,7 @@ impl Checker<'_> {
                     .fail(Diagnostic::error(value.span(), "this number is too large for `Real`"));
             }
             (value.expr.kind, value.expr.ty) = (ExprKind::Real(single.into()), self.known.real);
+            value.form = Form::Other;
         }
         Ok(())
     }
@@ -82,8 +83,11 @@ impl Checker<'_> {
         };
         if let Some(hint) = hint {
             let form = if operator.overflow.is_some() { "this form of " } else { "" };
-            let title =
-                format!("{form}`{}` does not take a `{}`", symbol(operator.op), self.show(ty));
+            let title = format!(
+                "{form}`{}` does not take `{}` operands",
+                symbol(operator.op),
+                self.show(ty)
+            );
             return self.fail(Diagnostic::error(operator.span, title).hint(hint));
         }
         let mut may_divide_by_zero = false;

@@ -125,7 +125,8 @@ impl<'a> Checker<'a> {
             TypeParameter::Generic(name) => Some(name.text),
             _ => None,
         });
-        let id = self.add_record(syntax.name, kind, generic.collect());
+        let captured = instance.iter().flat_map(|instance| instance.captured.iter().copied());
+        let id = self.add_record(syntax.name, kind, generic.chain(captured).collect());
         self.records[id].instance = instance;
         self.inside(id, |this| {
             if let Some(base) = &syntax.base {
@@ -343,7 +344,8 @@ impl<'a> Checker<'a> {
         let Some(&(context, syntax)) = self.method_bodies.get(&key) else {
             let error = Diagnostic::error(header, format!("`{}` has no body", function.name));
             let hint = format!("give it one in `func {}(...)`, or remove the `_`", function.name);
-            return self.report(error.hint(hint));
+            _ = self.fail_missing::<()>(error.hint(hint));
+            return;
         };
         self.within(Context { record, ..context }, |this| {
             declared.parameters.remove(0);

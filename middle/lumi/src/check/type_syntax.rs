@@ -304,13 +304,14 @@ impl<'a> Checker<'a> {
             ref kind if kind.is_object() && element.conditional => {
                 "elements are stored in place, so they cannot be empty"
             }
-            TypeKind::Record(record, _) if self.program.records[record].constructor.is_some() => {
-                "it has a constructor, which an array does not run"
-            }
-            TypeKind::Record(..) | TypeKind::File(_)
-                if matches!(site, Site::InPlace | Site::Heap)
-                    && self.constructor_of(element, span).is_some() =>
+            // A reference may be to an array of a type that only inherits its constructor.
+            TypeKind::Record(record, _)
+                if self.program.records[record].constructor.is_none()
+                    && matches!(site, Site::Reference | Site::Argument) =>
             {
+                return Ok(());
+            }
+            _ if self.constructor_of(element, span).is_some() => {
                 "it has a constructor, which an array does not run"
             }
             _ => return Ok(()),

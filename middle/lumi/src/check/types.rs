@@ -123,30 +123,32 @@ impl Checker<'_> {
         }
     }
 
-    /// `Char` and `Byte` differ from `Uint8` only as array elements.
-    pub fn canonical(&mut self, ty: Type) -> Type {
-        let is_named = ty == self.known.char || ty == self.known.byte;
-        if is_named { self.integer_type(Interval::U8) } else { ty }
+    /// `Char` and `Byte` differ from `Uint8` only as array elements. What had an error is the same
+    /// as anything.
+    pub fn same_type(&self, a: Type, b: Type) -> bool {
+        use IntName::{Byte, Char, Int};
+        match (self.kind(a), self.kind(b)) {
+            (TypeKind::Error, _) | (_, TypeKind::Error) => true,
+            _ if a.conditional != b.conditional => false,
+            (TypeKind::Int(a, Int | Char | Byte), TypeKind::Int(b, Int | Char | Byte)) => a == b,
+            (TypeKind::Func(a), TypeKind::Func(b)) => self.same_signature(a, b),
+            _ => a == b,
+        }
     }
 
-    pub fn same_type(&mut self, a: Type, b: Type) -> bool {
-        a == b || self.canonical(a) == self.canonical(b)
+    pub fn same_holding(&self, a: Holding, b: Holding) -> bool {
+        a.access == b.access && self.same_type(a.ty, b.ty)
     }
 
-    /// The type of the functions with this signature. Equal signatures give one type.
-    pub fn func_type(&mut self, mut signature: Signature) -> Fallible<Type> {
+    pub fn same_signature(&self, a: &Signature, b: &Signature) -> bool {
+        let same = |a: &[Holding], b: &[Holding]| {
+            a.len() == b.len() && a.iter().zip(b).all(|(&a, &b)| self.same_holding(a, b))
+        };
+        a.raises == b.raises && same(&a.parameters, &b.parameters) && same(&a.outputs, &b.outputs)
+    }
+
+    pub fn func_type(&mut self, signature: Signature) -> Fallible<Type> {
         self.sound_signature(&signature)?;
-        for holding in signature.parameters.iter_mut().chain(&mut signature.outputs) {
-            holding.ty = self.canonical(holding.ty);
-        }
         Ok(self.intern(TypeKind::Func(signature)))
-    }
-
-    /// What had an error is the same as anything.
-    pub fn same_signature(&mut self, a: &Signature, b: &Signature) -> bool {
-        match (self.func_type(a.clone()), self.func_type(b.clone())) {
-            (Ok(a), Ok(b)) => a == b,
-            _ => true,
-        }
     }
 }

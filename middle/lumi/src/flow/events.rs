@@ -33,8 +33,6 @@ pub struct Trace {
     pub renewed_outputs: Vec<usize>,
     pub initializers: Vec<GlobalInitializer>,
     pub diagnostics: Vec<Diagnostic>,
-    /// The checker has reported an error in it.
-    pub has_errors: bool,
 }
 
 impl Trace {

@@ -19,14 +19,14 @@ use effects::Effects;
 use langc_frontend::Diagnostic;
 use types::Shapes;
 
-/// The program may have had errors. Nothing is reported for the functions that hold one.
+/// The program may have had errors. A function that had one has no body.
 pub fn check(program: &Program) -> Vec<Diagnostic> {
     let mut shapes = Shapes::new(program);
     let traces = trace::trace_all(program, &mut shapes);
     let mut effects = Effects::new(program, &traces, shapes);
 
     let mut diagnostics = Vec::new();
-    for (function, trace) in traces.iter().filter(|(_, trace)| !trace.has_errors) {
+    for (function, trace) in traces.iter() {
         diagnostics.extend_from_slice(&trace.diagnostics);
         diagnostics.extend(globals::check_exclusive(program, trace, &effects));
         diagnostics.extend(globals::check_initializers(program, trace, &effects));

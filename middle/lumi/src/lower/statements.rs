@@ -86,7 +86,6 @@ impl Lowerer<'_, '_> {
             StatementKind::AssertError { attempt, message } => {
                 self.assert_error(attempt, message.as_deref())
             }
-            StatementKind::Error => unreachable!("a program with errors is not lowered"),
         }
     }
 

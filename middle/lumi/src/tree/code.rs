@@ -80,8 +80,6 @@ pub enum StatementKind {
         attempt: Box<Statement>,
         message: Option<Vec<u8>>,
     },
-    /// A statement that had an error. Its function is not checked for flow.
-    Error,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
@@ -154,8 +152,6 @@ impl Expr {
 
 #[derive(Debug)]
 pub enum ExprKind {
-    /// An expression that had an error. Its function is not checked for flow.
-    Error,
     /// An integer or a `Bool` that is known without evaluating anything: the one value of `ty`
     /// for an integer.
     Int(i128),

@@ -157,7 +157,7 @@ pub enum Body {
     Builtin(Builtin),
     /// The function with this index in that module's interface.
     Foreign(ForeignId, usize),
-    /// A method of an interface, or a function whose body is missing or not checked yet.
+    /// A method of an interface, or a function whose body is missing or has an error.
     Abstract,
 }
 

@@ -76,7 +76,6 @@ impl Tracer<'_, '_> {
                     self.may_raise();
                 }
             }
-            StatementKind::Error => self.trace.has_errors = true,
         }
         self.end_statement();
     }

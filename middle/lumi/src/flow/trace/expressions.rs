@@ -10,7 +10,6 @@ impl Tracer<'_, '_> {
     pub(super) fn evaluate(&mut self, expr: &Expr) {
         match &expr.kind {
             ExprKind::Call(call) => {
-                self.note_type(expr.ty);
                 let path = self.call(expr, call, false);
                 self.mention(&path, Role::Read);
             }
@@ -19,9 +18,7 @@ impl Tracer<'_, '_> {
     }
 
     pub(super) fn value(&mut self, expr: &Expr) {
-        self.note_type(expr.ty);
         match &expr.kind {
-            ExprKind::Error => self.trace.has_errors = true,
             ExprKind::Int(_)
             | ExprKind::Real(_)
             | ExprKind::Long(_)

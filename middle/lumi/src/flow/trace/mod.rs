@@ -12,7 +12,7 @@ mod stores;
 
 use super::events::*;
 use super::types::{ShapeId, Shapes, has_default, is_reference};
-use crate::tree::{Access, Body, Code, Function, Holding, LocalId, Program, Type, TypeKind};
+use crate::tree::{Access, Body, Code, Function, Holding, LocalId, Program, TypeKind};
 use constructors::Constructor;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use langc_frontend::{Diagnostic, Span};
@@ -113,9 +113,6 @@ impl<'a, 's> Tracer<'a, 's> {
     }
 
     fn function(mut self) -> Trace {
-        for variable in self.code.locals.values() {
-            self.note_type(variable.holding.ty);
-        }
         let user_outputs = self.parameters_and_outputs();
         self.start_constructor();
         if !user_outputs.is_empty() {
@@ -238,10 +235,6 @@ impl<'a, 's> Tracer<'a, 's> {
         let signature = &self.function.signature;
         let index = local.index().checked_sub(signature.parameters.len())?;
         (index < signature.outputs.len()).then_some(index)
-    }
-
-    fn note_type(&mut self, ty: Type) {
-        self.trace.has_errors |= self.program.types[ty] == TypeKind::Error;
     }
 
     fn emit(&mut self, event: Event) {

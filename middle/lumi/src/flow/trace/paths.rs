@@ -86,7 +86,6 @@ impl Path {
 impl<'a> Tracer<'a, '_> {
     /// Evaluates all that leads to the place, but does not use the place itself.
     pub(super) fn path(&mut self, expr: &Expr) -> Path {
-        self.note_type(expr.ty);
         let mut path = match &expr.kind {
             ExprKind::Variable(root) => {
                 if let Root::Global(global) = root {

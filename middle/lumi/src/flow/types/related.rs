@@ -131,6 +131,7 @@ pub fn may_be_same(program: &Program, a: TypeId, b: TypeId) -> bool {
     a == b
         || match (&program.types[a], &program.types[b]) {
             (TypeKind::Parameter(..), _) | (_, TypeKind::Parameter(..)) => true,
+            (TypeKind::Int(a, _), TypeKind::Int(b, _)) => a == b,
             (TypeKind::Array(a), TypeKind::Array(b)) => same(&a.id, &b.id),
             (TypeKind::Record(a, these), TypeKind::Record(b, those)) => {
                 a == b && these.iter().zip(those).all(|(a, b)| same(a, b))
