@@ -20,11 +20,17 @@ use std::{panic, thread};
 
 /// Every stage recurses over trees up to `MAX_NESTING` deep. Only the pages in use take memory.
 const STACK_BYTES: usize = 512 << 20;
+/// For when a limit on the address space refuses the full stack.
+const SMALL_STACK_BYTES: usize = 128 << 20;
 
 fn main() -> ExitCode {
     let options = Options::from_command_line();
     panic::set_hook(Box::new(|panic| Failure::Internal(panic.to_string()).print()));
-    let compiler = thread::Builder::new().stack_size(STACK_BYTES).spawn(|| session::run(options));
+    let start = |stack_bytes| {
+        let options = options.clone();
+        thread::Builder::new().stack_size(stack_bytes).spawn(|| session::run(options))
+    };
+    let compiler = start(STACK_BYTES).or_else(|_| start(SMALL_STACK_BYTES));
     let failure = match compiler.map(thread::JoinHandle::join) {
         Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
         Ok(Ok(Err(failure))) => failure,

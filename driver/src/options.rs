@@ -8,7 +8,7 @@ use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
 /// An optimizing compiler for Lumi
-#[derive(Parser, Debug)]
+#[derive(Parser, Clone, Debug)]
 #[command(name = "langc", version, args_override_self = true, arg_required_else_help = true)]
 pub struct Options {
     /// Source files (.src, .lm), and .c, .o and .a files to compile and link in
