@@ -7,6 +7,7 @@ use super::integer::{Int, width_of};
 use super::wide::{HalfClamped, Wide};
 use crate::raw;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
+use inkwell::attributes::AttributeLoc;
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::Builder;
 use inkwell::types::BasicTypeEnum;
@@ -19,6 +20,9 @@ use rustc_hash::FxHashMap;
 
 /// No stack is larger than this, and LLVM cannot lay out frames that are much larger.
 const MAX_FRAME_BYTES: u64 = 1 << 30;
+/// An inlined frame is taken when the caller starts, even if the call never comes. A large one
+/// could then overflow a stack that the unoptimized program does not.
+const MAX_INLINED_FRAME_BYTES: u64 = 1 << 16;
 
 /// What an SSA value became.
 #[derive(Clone)]
@@ -59,7 +63,11 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
         blocks: SecondaryMap::new(),
         operands: SecondaryMap::with_capacity(body.value_count()),
     };
-    if body.slots.values().map(|slot| slot.size).fold(0, u64::saturating_add) > MAX_FRAME_BYTES {
+    let frame_bytes = body.slots.values().map(|slot| slot.size).fold(0, u64::saturating_add);
+    if frame_bytes > MAX_INLINED_FRAME_BYTES {
+        translator.function.add_attribute(AttributeLoc::Function, unit.ir.attribute("noinline", 0));
+    }
+    if frame_bytes > MAX_FRAME_BYTES {
         return translator.overflow_stack();
     }
     // In this order every value is defined before it is used.
