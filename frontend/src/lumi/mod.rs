@@ -25,3 +25,9 @@ pub fn parse(file: FileId, source: &SourceFile) -> (ast::File, Vec<Diagnostic>) 
     naming::keep_first_of_each_misspelling(&mut errors, source);
     (tree, errors)
 }
+
+/// Whether a Lumi program can call a function by this name.
+pub fn is_name(word: &str) -> bool {
+    naming::Convention::of(word) == Some(naming::Convention::Name)
+        && token::Kind::of_name(word).is_name()
+}

@@ -137,6 +137,26 @@ impl Builder {
         (self.narrow(magnitude, Interval::U64), self.compare(Comparison::Lt, value, zero))
     }
 
+    /// Rounds toward zero. The divisor is not 0, and both operands fit 64 bits.
+    pub fn truncated_quotient(&mut self, left: Value, right: Value) -> Value {
+        let (left, right) = (self.magnitude_and_sign(left), self.magnitude_and_sign(right));
+        let is_negative = self.binary(IntOp::Xor, left.1, right.1);
+        self.divide_magnitudes(IntOp::Div, left.0, right.0, is_negative)
+    }
+
+    /// The remainder of [`Builder::truncated_quotient`], which has the sign of `left`.
+    pub fn truncated_remainder(&mut self, left: Value, right: Value) -> Value {
+        let (left, right) = (self.magnitude_and_sign(left), self.magnitude_and_sign(right));
+        self.divide_magnitudes(IntOp::Mod, left.0, right.0, left.1)
+    }
+
+    fn divide_magnitudes(&mut self, op: IntOp, left: Value, right: Value, negate: Value) -> Value {
+        let (right, zero) = (self.narrow(right, Interval::new(1, u64::MAX.into())), self.int(0));
+        let magnitude = self.binary(op, left, right);
+        let negated = self.binary(IntOp::Sub, zero, magnitude);
+        self.select(negate, negated, magnitude)
+    }
+
     pub fn float_binary(&mut self, op: FloatOp, left: Value, right: Value) -> Value {
         self.compute(Op::Float(op, left, right), self.type_of(left))
     }

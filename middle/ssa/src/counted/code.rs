@@ -130,6 +130,12 @@ impl<'m> Code<'m> {
 
     /// `error` is constant or comes from `Runtime::ErrorNew`. Its site is the current location.
     pub fn raise(&mut self, error: Value) {
+        self.note_site();
+        self.pass_on(error);
+    }
+
+    /// Makes the current location the [`Code::raise_site`].
+    pub fn note_site(&mut self) {
         let site = match self.location {
             Some(Location { file, line, .. }) => {
                 let site = format!("{}:{line} {}()", self.out.module.files[file], self.title);
@@ -138,7 +144,6 @@ impl<'m> Code<'m> {
             None => self.null(),
         };
         self.set_raise_site(site);
-        self.pass_on(error);
     }
 
     /// Sends an error that was raised earlier to the handler.
