@@ -29,8 +29,8 @@ fn build(triple: &str, out: &Path) {
     };
     let folder = |name| sources(name).iter().map(|source| to_bitcode(source)).collect::<Vec<_>>();
     let (fast, allocator) = (folder("c/fast"), folder("c/allocator"));
-    let platform = vec![to_bitcode(Path::new("c/platform/linux.c"))];
-    let whole = [fast.clone(), allocator.clone(), folder("c/library"), platform].concat();
+    let whole =
+        [fast.clone(), allocator.clone(), folder("c/library"), folder("c/platform")].concat();
 
     let llvm_link = run(Command::new(CLANG).arg("-print-prog-name=llvm-link"));
     for (name, parts) in [("fast.bc", fast), ("allocator.bc", allocator), ("whole.bc", whole)] {

@@ -81,6 +81,10 @@ impl Files {
         self.language(file).module_name(&stem.to_string_lossy())
     }
 
+    pub fn library_files(&self) -> Vec<FileId> {
+        self.sources.keys().filter(|file| self.homes[file] == Folder::Stdlib).collect()
+    }
+
     /// The folders that hold the sources, in the order of their first file.
     pub fn folders(&self) -> Vec<PathBuf> {
         let mut folders = Vec::new();

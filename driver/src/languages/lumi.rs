@@ -67,7 +67,9 @@ fn lower(session: &mut Session, program: &Program, goal: &Goal) -> Result<Lowere
         bitcode: None,
         failure: None,
     };
-    let options = langc_lumi::Options { goal, char_is_signed: target.char_is_signed() };
+    let library_files = &session.files.library_files();
+    let options =
+        langc_lumi::Options { goal, char_is_signed: target.char_is_signed(), library_files };
     let lowered = langc_lumi::lower(program, session.files.sources(), &options, &mut shim);
     session.bitcode.extend(shim.bitcode);
     lowered.map_err(|error| {

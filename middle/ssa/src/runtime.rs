@@ -205,6 +205,22 @@ runtime! {
     LoadLongDouble = "lang_load_long_double" (PTR) -> (I64) Reads;
     StoreLongDouble = "lang_store_long_double" (PTR, I64) -> () WritesArguments;
 
+    /// The standard library calls these by name. This one gives nanoseconds: since some fixed
+    /// moment if its argument is true, else since 1970.
+    Clock = "lang_clock" (BOOL) -> (I64) Private;
+    Sleep = "lang_sleep" (U64) -> () Private;
+    Entropy = "lang_entropy" () -> (U64) Private;
+    /// A path is its bytes and their count. 0 is nothing, 1 a file and 2 a folder.
+    PathKind = "lang_path_kind" (PTR, U32) -> (U8) Private;
+    PathRemove = "lang_path_remove" (PTR, U32) -> (BOOL) Private;
+    PathRename = "lang_path_rename" (PTR, U32, PTR, U32) -> (BOOL) Private;
+    FolderMake = "lang_folder_make" (PTR, U32) -> (BOOL) Private;
+    /// Null on failure.
+    FolderOpen = "lang_folder_open" (PTR, U32) -> (PTR) Private;
+    /// `(folder, to, room)`: the length of the next name, 0 at the end, or -1 on failure.
+    FolderNext = "lang_folder_next" (PTR, PTR, U32) -> (I32) WritesArguments;
+    FolderClose = "lang_folder_close" (PTR) -> () Private;
+
     /// Prints the heading, and sends tracebacks to the standard output from now on.
     TestsStart = "lang_tests_start" () -> () Private;
     /// Takes the test's name as a C string.

@@ -127,3 +127,14 @@ LONG_OPERATION(lang_long_mod);
 int8_t lang_long_compare(int64_t left, const Big *left_big, int64_t right, const Big *right_big);
 void lang_long_split(int64_t word, const Big *big, uint64_t *low, int8_t *high);
 double lang_long_to_real(int64_t word, const Big *big, bool single);
+
+int64_t lang_clock(bool is_steady);
+void lang_sleep(uint64_t nanoseconds);
+uint64_t lang_entropy(void);
+uint8_t lang_path_kind(const char *name, uint32_t length);
+bool lang_path_remove(const char *name, uint32_t length);
+bool lang_path_rename(const char *old, uint32_t old_length, const char *new, uint32_t new_length);
+bool lang_folder_make(const char *name, uint32_t length);
+void *lang_folder_open(const char *name, uint32_t length);
+int32_t lang_folder_next(void *folder, char *to, uint32_t room);
+void lang_folder_close(void *folder);

@@ -47,6 +47,9 @@ pub struct Options<'a> {
     pub goal: &'a Goal,
     /// Whether C's plain `char` is signed on the target.
     pub char_is_signed: bool,
+    /// The files of the standard library. Their `native` functions have the exact signature of a
+    /// function of the runtime or the C library, so they need neither the shim nor a C compiler.
+    pub library_files: &'a [FileId],
 }
 
 pub struct Lowered {

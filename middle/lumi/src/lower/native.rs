@@ -9,14 +9,21 @@ use super::places::{Place, Storage};
 use super::references::Reference;
 use super::shim::Wrapper;
 use super::unit::takes_pointers;
-use crate::tree::{Expr, ExprKind, FunctionId, Holding, NativeId, Root, TypeKind};
+use crate::tree::{
+    Body, Expr, ExprKind, Function, FunctionId, Holding, NativeId, Root, Signature, TypeKind,
+};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Function, Linkage, Scalar, Type, Value, Values};
+use langc_ssa::{self as ssa, Linkage, Scalar, Type, Value, Values};
 use smallvec::smallvec;
 
 impl Lowerer<'_, '_> {
     pub fn call_native(&mut self, function: FunctionId, arguments: &[Values]) -> Vec<Values> {
-        let signature = &self.program.functions[function].signature;
+        let Function { signature, body, span, .. } = &self.program.functions[function];
+        if let (Body::Native { c_name }, true) =
+            (body, self.unit.library_files.contains(&span.file))
+        {
+            return self.call_library(c_name, signature, arguments);
+        }
         let mut args = Values::new();
         for (&held, parts) in signature.parameters.iter().zip(arguments) {
             args.push(if self.kind(held.ty).is_object() {
@@ -30,6 +37,24 @@ impl Lowerer<'_, '_> {
         self.runtime(Runtime::BeforeNative, &[]);
         self.call_wrapper(Wrapper::Call(function), &args);
         Vec::from_iter(result.map(|(held, address)| self.load_from_c(address, held)))
+    }
+
+    fn call_library(
+        &mut self,
+        name: &str,
+        signature: &Signature,
+        arguments: &[Values],
+    ) -> Vec<Values> {
+        let mut first_parts =
+            |list: &[Holding]| list.iter().map(|&held| self.unit.layouts.parts(held)[0]).collect();
+        let (params, results) =
+            (first_parts(&signature.parameters), first_parts(&signature.outputs));
+        let function = self
+            .unit
+            .out
+            .library_function(name, ssa::Signature { params, results, can_fail: false });
+        let args: Values = arguments.iter().map(|parts| parts[0]).collect();
+        self.call_direct(function, &args).0.into_iter().map(|result| smallvec![result]).collect()
     }
 
     pub fn native_place(&mut self, native: NativeId, holder: Option<&Expr>) -> Place {
@@ -139,7 +164,7 @@ impl Lowerer<'_, '_> {
 
     fn call_wrapper(&mut self, wrapper: Wrapper, args: &[Value]) {
         let function = *self.unit.wrappers.entry(wrapper).or_insert_with(|| {
-            self.unit.out.add_function(Function::new(
+            self.unit.out.add_function(ssa::Function::new(
                 wrapper.name(),
                 takes_pointers(args.len()),
                 Linkage::Imported,

@@ -70,6 +70,7 @@ pub struct Unit<'a> {
     pub exports_all: bool,
     /// C code can reach the objects of the program.
     pub has_c: bool,
+    pub library_files: &'a [FileId],
     pub regions: FxHashMap<(Content, Home), Region>,
     /// Writable literals, by their function and place.
     pub literals: FxHashMap<(Option<FunctionId>, Span), ssa::GlobalId>,
@@ -88,7 +89,7 @@ impl<'a> Unit<'a> {
     pub fn new(
         program: &'a Program,
         sources: &'a SourceMap,
-        options: &Options,
+        options: &Options<'a>,
         findings: Findings,
     ) -> Self {
         Self {
@@ -100,10 +101,11 @@ impl<'a> Unit<'a> {
             tables: Tables::new(program),
             coverage: None,
             exports_all: false,
-            has_c: program
-                .functions
-                .values()
-                .any(|function| matches!(function.body, Body::Native { .. })),
+            has_c: program.functions.values().any(|function| {
+                matches!(function.body, Body::Native { .. })
+                    && !options.library_files.contains(&function.span.file)
+            }),
+            library_files: options.library_files,
             regions: FxHashMap::default(),
             literals: FxHashMap::default(),
             wrappers: BTreeMap::new(),

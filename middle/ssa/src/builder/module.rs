@@ -1,7 +1,10 @@
 //! Adds functions and data to a module, and shares those that several languages ask for.
 
 use crate::runtime::{self, Runtime};
-use crate::{FuncId, Function, Global, GlobalId, Module, Region, RegionData, SourceFile, Symbol};
+use crate::{
+    Effects, FuncId, Function, Global, GlobalId, Linkage, Module, Region, RegionData, Signature,
+    SourceFile, Symbol,
+};
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
@@ -10,6 +13,7 @@ pub struct ModuleBuilder {
     /// How often each name has been asked for.
     names: FxHashMap<String, u32>,
     runtime: FxHashMap<Runtime, FuncId>,
+    c_library: FxHashMap<String, FuncId>,
     constants: FxHashMap<(Vec<u8>, u64), GlobalId>,
     files: FxHashMap<String, SourceFile>,
     pub(crate) counted: crate::counted::Shared,
@@ -29,6 +33,20 @@ impl ModuleBuilder {
         let id = self.add_function(function.declaration());
         self.runtime.insert(function, id);
         id
+    }
+
+    /// A function of the runtime, or else of the C library, which then has this signature and
+    /// touches none of the program's memory.
+    pub fn library_function(&mut self, name: &str, signature: Signature) -> FuncId {
+        if let Some(&function) =
+            Runtime::ALL.iter().find(|function| function.declaration().name == name)
+        {
+            return self.runtime(function);
+        }
+        *self.c_library.entry(name.to_owned()).or_insert_with(|| {
+            let function = Function::new(name, signature, Linkage::Imported);
+            self.module.functions.push(Function { effects: Effects::Reads, ..function })
+        })
     }
 
     /// Writable memory that starts with `bytes`, and is zero after them.
