@@ -6,6 +6,8 @@ EXAMPLE ?= examples/primes.src
 export PYTHONPYCACHEPREFIX := $(CURDIR)/target/pycache
 
 .PHONY: build run test lint bench setup clean
+# Set-up comes before the build, and cargo and lit use all cores themselves.
+.NOTPARALLEL:
 
 build:
 	@scripts/setup build
