@@ -103,6 +103,7 @@ impl Checker<'_> {
     }
 
     fn check_override(&mut self, name: Name, own: FunctionId, hidden: FunctionId, holder: TypeId) {
+        self.variance.overridden.insert(hidden);
         let (span, other) = (self.program.functions[own].span, self.program.functions[hidden].span);
         let error = match (self.is_dynamic(own), self.is_dynamic(hidden)) {
             (false, false) => return,

@@ -2,7 +2,9 @@
 
 use super::checker::{Checker, Fallible};
 use super::type_syntax::listed;
-use crate::tree::{FieldId, RecordId, Signature, Type, TypeId, TypeKind};
+use crate::tree::{
+    Access, FieldId, FunctionId, Holding, RecordId, Signature, Type, TypeId, TypeKind,
+};
 use langc_frontend::lumi::ast::{self, TypeArguments};
 use langc_frontend::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -17,6 +19,7 @@ pub struct Variance {
     pub conversions: Vec<(Parameter, Span)>,
     /// The first assignment to each field of a generic type, its constructor's aside.
     pub assigned_fields: FxHashMap<FieldId, Span>,
+    pub overridden: FxHashSet<FunctionId>,
 }
 
 /// What could put an object of the base where the derived type is expected.
@@ -129,12 +132,16 @@ impl Checker<'_> {
     }
 
     pub fn check_covariance(&mut self) {
-        let mut verdicts = FxHashMap::default();
+        let mut obstacles = FxHashMap::default();
+        for record in self.program.records.keys() {
+            for index in 0..self.program.records[record].parameters.len() as u32 {
+                let obstacle = self.obstacle((record, index), &mut FxHashSet::default());
+                self.program.records[record].covariant.push(obstacle.is_none());
+                obstacles.extend(obstacle.map(|obstacle| ((record, index), obstacle)));
+            }
+        }
         for (parameter, span) in std::mem::take(&mut self.variance.conversions) {
-            let verdict = verdicts
-                .entry(parameter)
-                .or_insert_with(|| self.obstacle(parameter, &mut FxHashSet::default()));
-            let Some((place, reason)) = *verdict else { continue };
+            let Some(&(place, reason)) = obstacles.get(&parameter) else { continue };
             let record = &self.program.records[parameter.0];
             let name = record.parameters[parameter.1 as usize];
             let title = format!("the argument for `{name}` of `{}` must be the same", record.name);
@@ -177,8 +184,35 @@ impl Checker<'_> {
             }) {
                 return Some((method.span, "but a `Func` here mentions it"));
             }
+            if self.variance.overridden.contains(&id)
+                && let Some(found) = (outputs.iter()).find_map(|&output| {
+                    self.obstacle_in_output(output, parameter, method.span, seen)
+                })
+            {
+                return Some(found);
+            }
         }
         self.obstacle_in(record.base?, parameter, record.span, seen)
+    }
+
+    /// An override may know the real argument. It can read an output that starts with the
+    /// caller's value, and can hand out an object that it keeps.
+    fn obstacle_in_output(
+        &self,
+        output: Holding,
+        parameter: Parameter,
+        span: Span,
+        seen: &mut FxHashSet<Parameter>,
+    ) -> Option<Obstacle> {
+        let is_shared =
+            output.access == Access::Weak || (output.access.is_owner() && output.ty.conditional);
+        if is_shared && self.mentions(output.ty.id, &|other| other == parameter) {
+            return Some((
+                span,
+                "but an override of this method can read an output that mentions it",
+            ));
+        }
+        self.obstacle_in(output.ty.id, parameter, span, seen)
     }
 
     /// What a field or a base holds can be changed through it, so that must be covariant too.

@@ -105,6 +105,7 @@ impl<'a> Checker<'a> {
             span: name.span,
             kind,
             parameters,
+            covariant: Vec::new(),
             base: None,
             fields: Vec::new(),
             constructor: None,

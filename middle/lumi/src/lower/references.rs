@@ -125,7 +125,7 @@ impl Lowerer<'_, '_> {
             self.require(exists, Problem::Empty);
         }
         if outdated {
-            let usable = self.is_usable(&reference, expr.ty.conditional, true);
+            let usable = self.is_usable(&reference, expr.ty.conditional, expr.ty.conditional);
             self.require(usable, Problem::Outdated);
             reference.cell = Cell::None;
         }
@@ -139,6 +139,8 @@ impl Lowerer<'_, '_> {
         may_be_empty: bool,
         if_empty: bool,
     ) -> Value {
+        // A weak output without `?` can be a place with one, and be emptied by its other name.
+        let may_be_empty = may_be_empty || matches!(reference.cell, Cell::Weak(_));
         let exists =
             if may_be_empty { self.ssa.is_not_null(reference.address) } else { self.ssa.int(true) };
         match reference.cell {

@@ -66,6 +66,8 @@ pub struct Record {
     pub span: Span,
     pub kind: RecordKind,
     pub parameters: Vec<Symbol>,
+    /// For each parameter, whether a reference may convert its argument to a base.
+    pub covariant: Vec<bool>,
     /// A record type, whose arguments may mention this record's parameters.
     pub base: Option<TypeId>,
     /// These three are the record's own, not those that it inherits.
