@@ -1,13 +1,13 @@
 //! Which code can start which other code.
 
 use super::events::{Deleted, Runnable, Traces};
+use super::sets::Set;
 use super::types::{Holds, ShapeId, is_generic, lineage, may_be_same};
 use crate::tree::{Body, FunctionId, Program, Role, TypeId};
 use cranelift_entity::SecondaryMap;
-use fixedbitset::FixedBitSet;
-use petgraph::algo::kosaraju_scc;
+
 use petgraph::graph::{DiGraph, EdgeReference, NodeIndex};
-use petgraph::visit::{Bfs, EdgeFiltered, EdgeRef, Walker};
+use petgraph::visit::{Bfs, EdgeFiltered, Walker};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -22,7 +22,7 @@ pub struct Edge {
 pub type EdgeFilter<'f> = &'f dyn Fn(EdgeReference<Edge>) -> bool;
 
 /// A set of small numbers for each node.
-pub type Facts = Vec<FixedBitSet>;
+pub type Facts = Vec<Set>;
 
 #[derive(Default)]
 pub struct CallGraph {
@@ -110,27 +110,7 @@ impl CallGraph {
     }
 
     pub fn no_facts(&self) -> Facts {
-        vec![FixedBitSet::new(); self.graph.node_count()]
-    }
-
-    /// Gives each node the facts of all that it reaches.
-    pub fn spread(&self, facts: &mut Facts, follows: EdgeFilter) {
-        if facts.iter().all(FixedBitSet::is_empty) {
-            return;
-        }
-        // The components come callees first.
-        for component in kosaraju_scc(&EdgeFiltered::from_fn(&self.graph, follows)) {
-            let mut all = FixedBitSet::new();
-            for &node in &component {
-                all.union_with(&facts[node.index()]);
-                for edge in self.graph.edges(node).filter(|&edge| follows(edge)) {
-                    all.union_with(&facts[edge.target().index()]);
-                }
-            }
-            for node in component {
-                facts[node.index()].clone_from(&all);
-            }
-        }
+        vec![Set::default(); self.graph.node_count()]
     }
 
     /// Searches the code that `start` reaches, nearest first.
@@ -210,16 +190,13 @@ fn cleanups(shape: ShapeId, holds: &mut Holds) -> Vec<Callee> {
         .iter()
         .map(|part| (Runnable::Destroy(part.shape), None, false))
         .collect();
-    let mut next = Some(shape);
-    while let Some(holder) = next
-        && let Some(record) = holds.shapes.record(holder)
-    {
-        if let Some(cleanup) = program.records[record].cleanup {
+    for holder in holds.shapes.lineage(shape) {
+        let record = holds.shapes.record(holder);
+        if let Some(cleanup) = record.and_then(|record| program.records[record].cleanup) {
             let receiver = Some(holds.shapes.substitute(holder, None));
             let versions = std::iter::once(cleanup).chain(program.functions[cleanup].mock);
             callees.extend(versions.map(|version| (Runnable::Body(version), receiver, true)));
         }
-        next = holds.shapes.base(holder);
     }
     callees
 }

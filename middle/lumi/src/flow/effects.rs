@@ -2,6 +2,7 @@
 
 use super::call_graph::{CallGraph, Edge, Facts};
 use super::events::{Action, Deleted, Deletion, Runnable, Trace, Traces};
+use super::sets::{Set, spread};
 use super::types::{Holds, Shape, ShapeId, Shapes, Threats};
 use crate::tree::{Access, FunctionId, GlobalId, Program, Role};
 use cranelift_entity::EntityRef;
@@ -44,12 +45,12 @@ impl<'a> Effects<'a> {
         let mut holds = Holds::new(shapes);
         let calls = CallGraph::new(program, traces, &mut holds);
         let mut changed_globals = facts(&calls, traces, |trace| global_indices(&trace.changes));
-        calls.spread(&mut changed_globals, &|_| true);
+        spread(&calls.graph, &mut changed_globals, &|_| true);
         let mut renewed_outputs = facts(&calls, traces, |t| t.renewed_outputs.iter().copied());
         let dispatches = |edge: EdgeReference<Edge>| edge.source().index() >= traces.len();
-        calls.spread(&mut renewed_outputs, &dispatches);
+        spread(&calls.graph, &mut renewed_outputs, &dispatches);
         let intrusive = (program.functions.keys())
-            .filter(|&f| !changed_globals[f.index()].is_clear() || borrows_owners(program, f))
+            .filter(|&f| !changed_globals[f.index()].is_empty() || borrows_owners(program, f))
             .map(|function| function.index())
             .collect();
 
@@ -75,7 +76,7 @@ impl<'a> Effects<'a> {
         while let Some((node, shape)) = pending.pop() {
             self.holds.include(shape);
             if !self.holds.shapes.is_open(shape) {
-                self.deleted[node.index()].grow_and_insert(shape.index());
+                self.deleted[node.index()].insert(shape.index());
             } else if seen.insert((node, shape)) {
                 self.deleted_open[node.index()].push(shape);
                 for edge in self.calls.graph.edges_directed(node, Direction::Incoming) {
@@ -86,7 +87,7 @@ impl<'a> Effects<'a> {
                 }
             }
         }
-        self.calls.spread(&mut self.deleted, &|edge| counts(&self.intrusive, edge));
+        spread(&self.calls.graph, &mut self.deleted, &|edge| counts(&self.intrusive, edge));
     }
 
     fn direct_deletions(&mut self) -> Vec<(NodeIndex, ShapeId)> {
@@ -126,7 +127,7 @@ impl<'a> Effects<'a> {
                     && self.holds.rest_hits(shape, threats)
             }
             Deleted::Set { code, receiver } => self.calls.node(code).is_some_and(|node| {
-                !self.deleted[node.index()].is_disjoint(&threats.holders)
+                self.deleted[node.index()].overlaps(&threats.holders)
                     || self.deleted_open[node.index()].iter().any(|&open| {
                         threats
                             .holders
@@ -145,10 +146,10 @@ impl<'a> Effects<'a> {
     }
 
     /// The indices of the globals that the code can name.
-    pub fn mentions(&self, code: Runnable) -> Option<&FixedBitSet> {
+    pub fn mentions(&self, code: Runnable) -> Option<&Set> {
         let mentioned = self.mentioned_globals.get_or_init(|| {
             let mut mentioned = facts(&self.calls, self.traces, |t| global_indices(&t.mentions));
-            self.calls.spread(&mut mentioned, &|_| true);
+            spread(&self.calls.graph, &mut mentioned, &|_| true);
             mentioned
         });
         Some(&mentioned[self.calls.node(code)?.index()])
@@ -227,7 +228,7 @@ fn facts<'t, I: Iterator<Item = usize>>(
 ) -> Facts {
     let mut facts = calls.no_facts();
     for (function, trace) in traces {
-        facts[function.index()].extend(of(trace));
+        facts[function.index()] = of(trace).collect();
     }
     facts
 }

@@ -84,8 +84,7 @@ fn early_use(
     }
     deletions(&trace.events[initializer.events.clone()]).find_map(|deletion| {
         let Deleted::Set { code, .. } = deletion.what else { return None };
-        let mentioned = effects.mentions(code).filter(|set| !set.is_disjoint(waiting))?;
-        let global = GlobalId::new(mentioned.intersection(waiting).next()?);
+        let global = GlobalId::new(effects.mentions(code)?.first_in(waiting)?);
         let name = program.globals[global].variable.name;
         let error = too_early(program, global, initializer.global, deletion.span)
             .label(format!("this can reach `{name}`"));

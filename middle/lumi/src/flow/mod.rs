@@ -10,6 +10,7 @@ mod call_graph;
 mod effects;
 mod events;
 mod globals;
+mod sets;
 mod solve;
 mod trace;
 mod types;

@@ -50,7 +50,12 @@ impl<'c> Causes<'c> {
         let mut blamed = FxHashSet::default();
         (self.findings.faults.iter().take(MAX_WALKS))
             .filter_map(|(&index, &fault)| self.explain(index, fault))
-            .filter(|found| blamed.insert((found.watch, found.cause_span)))
+            .filter(|found| {
+                let is_new = blamed.insert((found.watch, found.cause_span));
+                // A faulty use that moves the variable again is no new cause.
+                blamed.insert((found.watch, found.span));
+                is_new
+            })
             .collect()
     }
 

@@ -39,7 +39,14 @@ struct Message<'m> {
 
 impl Message<'_> {
     fn error(&self, title: String) -> Diagnostic {
-        Diagnostic::error(self.fault.span, title)
+        let label = match self.fault.usage {
+            Usage::Read | Usage::Compared => "used here",
+            Usage::Operand => "needed until the rest of the statement is evaluated",
+            Usage::Holder => "written later in this statement",
+            Usage::Iterated => "needed again for each round",
+            Usage::Return | Usage::End | Usage::HandedBack => "",
+        };
+        Diagnostic::error(self.fault.span, title).label(label)
     }
 
     fn with_cause(&self, error: Diagnostic, text: &str) -> Diagnostic {
@@ -167,7 +174,13 @@ impl Message<'_> {
             (_, Deleted::Rest { .. }) => {
                 "leave the output out of the call, and assign the call's value instead".to_owned()
             }
-            (Usage::HandedBack, Deleted::Tied { .. } | Deleted::Shallow(_)) => {
+            (Usage::HandedBack, Deleted::Shallow(_)) => format!(
+                "end the function with `return` if {name} points elsewhere; else make it an `owner`"
+            ),
+            (
+                Usage::HandedBack,
+                Deleted::Tied { .. } | Deleted::Whole { by: Action::ParameterEnd, .. },
+            ) => {
                 format!("make {name} an `owner` output, or keep the object in the caller")
             }
             (Usage::HandedBack, _) => format!("assign {name} after that, or make it `weak`"),

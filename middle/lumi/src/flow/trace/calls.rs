@@ -61,7 +61,7 @@ impl Tracer<'_, '_> {
         let value = self.results(expr, call, &targets);
         let at_risk = is_used && expr.access == Access::User;
         let held = if at_risk { self.hold(&value) } else { None };
-        self.store_outputs(&targets, span);
+        self.store_outputs(&targets, call.outputs.len().checked_sub(1).filter(|_| is_used), span);
         self.release(held, Usage::Operand);
         value
     }
@@ -235,11 +235,12 @@ impl Tracer<'_, '_> {
         }
     }
 
-    /// Stores the outputs of other types than their targets.
-    fn store_outputs(&mut self, targets: &[Target], span: Span) {
+    /// Stores the outputs of other types than their targets. `value` is the index of the output
+    /// that is read afterwards.
+    fn store_outputs(&mut self, targets: &[Target], value: Option<usize>, span: Span) {
         let mut has_replaced = false;
-        for target in targets.iter().filter(|target| !target.output.is_target) {
-            if has_replaced {
+        for target in targets {
+            if has_replaced && (!target.output.is_target || Some(target.index) == value) {
                 self.release(target.holder, Usage::Holder);
             }
             if target.replaces_later() {

@@ -1,11 +1,13 @@
 //! What the destruction of an object can take with it, and which `user`s that endangers.
 
+use super::families::Families;
 use super::related::Relations;
 use super::shapes::Arguments;
-use super::{Shape, ShapeId, Shapes, lineage};
+use super::{Shape, ShapeId, Shapes};
+use crate::flow::sets::{Set, spread};
 use crate::tree::{Access, RecordId, TypeId, TypeKind};
 use cranelift_entity::{EntityRef, SecondaryMap};
-use fixedbitset::FixedBitSet;
+use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -31,44 +33,30 @@ enum Link {
 pub struct Threats {
     related: Vec<ShapeId>,
     /// Each type that holds one of the related types.
-    pub holders: FixedBitSet,
+    pub holders: Set,
 }
 
-/// Every type that is ever deleted must be `include`d before the first question is asked.
+/// Every type that is ever deleted must be `include`d before `threats` is first called.
 pub struct Holds<'a> {
     pub shapes: Shapes<'a>,
     relations: Relations,
-    /// The records that extend each record directly, or that support it.
-    heirs: SecondaryMap<RecordId, Vec<RecordId>>,
+    families: Families,
     parts: SecondaryMap<ShapeId, Option<Vec<Part>>>,
-    holders: SecondaryMap<ShapeId, Vec<ShapeId>>,
-    /// The included shapes of each record.
-    instances: SecondaryMap<RecordId, Vec<ShapeId>>,
-    /// The included strings, buffers, files and arrays.
-    built_in: Vec<ShapeId>,
+    /// For each shape, all that hold it.
+    holders: Option<Vec<Set>>,
     threats: FxHashMap<ShapeId, Rc<Threats>>,
-    shallow: FxHashMap<ShapeId, Rc<FixedBitSet>>,
-    deep: FxHashMap<ShapeId, FixedBitSet>,
+    shallow: FxHashMap<ShapeId, Set>,
+    deep: FxHashMap<ShapeId, Set>,
 }
 
 impl<'a> Holds<'a> {
     pub fn new(mut shapes: Shapes<'a>) -> Self {
-        let program = shapes.program;
-        let mut heirs = SecondaryMap::<RecordId, Vec<RecordId>>::new();
-        for (id, record) in &program.records {
-            let interfaces = record.supports.iter().map(|(interface, _)| *interface);
-            for ancestor in lineage(program, id).nth(1).into_iter().chain(interfaces) {
-                heirs[ancestor].push(id);
-            }
-        }
         Self {
             relations: Relations::new(&mut shapes),
+            families: Families::new(shapes.program),
             shapes,
-            heirs,
             parts: SecondaryMap::new(),
-            holders: SecondaryMap::new(),
-            instances: SecondaryMap::new(),
-            built_in: Vec::new(),
+            holders: None,
             threats: FxHashMap::default(),
             shallow: FxHashMap::default(),
             deep: FxHashMap::default(),
@@ -81,16 +69,9 @@ impl<'a> Holds<'a> {
             if self.parts[shape].is_some() {
                 continue;
             }
-            match self.shapes.get(shape) {
-                Shape::Record(record, _) => self.instances[*record].push(shape),
-                Shape::Plain(_) | Shape::Array(_) => self.built_in.push(shape),
-                _ => {}
-            }
+            self.families.add(&self.shapes, shape);
             let parts = self.find_parts(shape);
-            for part in &parts {
-                self.holders[part.shape].push(shape);
-                pending.push(part.shape);
-            }
+            pending.extend(parts.iter().map(|part| part.shape));
             self.parts[shape] = Some(parts);
         }
     }
@@ -119,7 +100,7 @@ impl<'a> Holds<'a> {
             }
             Shape::Record(record, _) => {
                 let mut parts = self.owned_fields(shape);
-                let heirs = self.heirs[record].clone();
+                let heirs = self.families.heirs[record].clone();
                 let heirs = heirs.into_iter().filter_map(|heir| self.heir_of(shape, heir));
                 parts.extend(heirs.map(part(Link::Direct)));
                 parts
@@ -130,10 +111,8 @@ impl<'a> Holds<'a> {
     fn owned_fields(&mut self, shape: ShapeId) -> Vec<Part> {
         let program = self.shapes.program;
         let mut parts = Vec::new();
-        let mut next = Some(shape);
-        while let Some(holder) = next
-            && let Some(record) = self.shapes.record(holder)
-        {
+        for holder in self.shapes.lineage(shape) {
+            let Some(record) = self.shapes.record(holder) else { continue };
             for &field in &program.records[record].fields {
                 let holding = program.fields[field].variable.holding;
                 let kind = &program.types[holding.ty];
@@ -146,7 +125,6 @@ impl<'a> Holds<'a> {
                     });
                 }
             }
-            next = self.shapes.base(holder);
         }
         parts
     }
@@ -180,42 +158,18 @@ impl<'a> Holds<'a> {
         }
         let mut related = vec![self.shapes.intern(Shape::Everything)];
         for &meaning in self.relations.meanings(&mut self.shapes, user).iter() {
-            let mut candidates = self.candidates(meaning);
+            let mut candidates = self.families.candidates(&mut self.shapes, meaning);
             candidates.retain(|&other| self.relations.related(&mut self.shapes, meaning, other));
             related.extend(candidates);
         }
-        let mut holders = FixedBitSet::new();
-        let mut pending = related.clone();
-        while let Some(shape) = pending.pop() {
-            if !holders.contains(shape.index()) {
-                holders.grow_and_insert(shape.index());
-                pending.extend(&self.holders[shape]);
-            }
+        let all = self.holders.get_or_insert_with(|| find_holders(&self.parts));
+        let mut holders = Set::from_iter([related[0].index()]);
+        for shape in &related[1..] {
+            holders.union_with(&all[shape.index()]);
         }
         let threats = Rc::new(Threats { related, holders });
         self.threats.insert(user, Rc::clone(&threats));
         threats
-    }
-
-    /// The included shapes that may be related to this one.
-    fn candidates(&self, shape: ShapeId) -> Vec<ShapeId> {
-        let record = match *self.shapes.get(shape) {
-            Shape::Record(record, _) => record,
-            Shape::Plain(_) | Shape::Array(_) => return self.built_in.clone(),
-            _ => return vec![shape],
-        };
-        let program = self.shapes.program;
-        let mut relatives: Vec<_> = lineage(program, record).skip(1).collect();
-        relatives.extend(program.records[record].supports.iter().map(|(interface, _)| *interface));
-        let mut seen = FxHashSet::default();
-        let mut pending = vec![record];
-        while let Some(heir) = pending.pop() {
-            if seen.insert(heir) {
-                relatives.push(heir);
-                pending.extend(&self.heirs[heir]);
-            }
-        }
-        relatives.iter().flat_map(|&relative| &self.instances[relative]).copied().collect()
     }
 
     /// Whether the shallow part of what `deleted` holds is a threat.
@@ -239,7 +193,7 @@ impl<'a> Holds<'a> {
         related.any(|related| deep.contains(related) && !shallow.contains(related))
     }
 
-    fn shallow(&mut self, shape: ShapeId) -> Rc<FixedBitSet> {
+    fn shallow(&mut self, shape: ShapeId) -> Set {
         if !self.shallow.contains_key(&shape) {
             let members = self.gather(shape, |link, in_argument| match link {
                 Link::Element => None,
@@ -247,24 +201,37 @@ impl<'a> Holds<'a> {
                 Link::Argument => (!in_argument).then_some(true),
                 Link::Meaning => Some(true),
             });
-            self.shallow.insert(shape, Rc::new(members));
+            self.shallow.insert(shape, members);
         }
-        Rc::clone(&self.shallow[&shape])
+        self.shallow[&shape].clone()
     }
 
     /// `follow` is told whether the holder is a type argument, and says the same of the part, or
     /// gives `None` to leave the part out.
-    fn gather(&self, shape: ShapeId, follow: fn(Link, bool) -> Option<bool>) -> FixedBitSet {
-        let mut members = FixedBitSet::new();
+    fn gather(&self, shape: ShapeId, follow: fn(Link, bool) -> Option<bool>) -> Set {
+        let mut members = Set::default();
         let mut seen = FxHashSet::default();
         let mut pending = vec![(shape, false)];
         while let Some((shape, in_argument)) = pending.pop() {
             if seen.insert((shape, in_argument)) {
-                members.grow_and_insert(shape.index());
+                members.insert(shape.index());
                 let parts = self.parts(shape).iter();
                 pending.extend(parts.filter_map(|p| Some((p.shape, follow(p.link, in_argument)?))));
             }
         }
         members
     }
+}
+
+fn find_holders(parts: &SecondaryMap<ShapeId, Option<Vec<Part>>>) -> Vec<Set> {
+    let mut graph = DiGraph::<(), ()>::default();
+    let mut holders: Vec<Set> =
+        parts.keys().map(|_| Set::from_iter([graph.add_node(()).index()])).collect();
+    for (holder, parts) in parts.iter() {
+        for part in parts.iter().flatten() {
+            graph.add_edge(NodeIndex::new(part.shape.index()), NodeIndex::new(holder.index()), ());
+        }
+    }
+    spread(&graph, &mut holders, &|_| true);
+    holders
 }

@@ -1,6 +1,7 @@
 //! What the flow rules ask about types.
 
 mod defaults;
+mod families;
 mod holds;
 mod related;
 mod shapes;

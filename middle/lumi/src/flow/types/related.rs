@@ -1,7 +1,8 @@
 //! Which types convert to each other, when a generic parameter stands for each of its arguments.
 
+use super::families::interfaces;
 use super::{Shape, ShapeId, Shapes};
-use crate::tree::{IntName, Program, RecordId, Signature, TypeId, TypeKind};
+use crate::tree::{IntName, Program, Signature, TypeId, TypeKind};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 
@@ -9,7 +10,8 @@ use std::rc::Rc;
 pub struct Relations {
     given: FxHashMap<ShapeId, Vec<ShapeId>>,
     meanings: FxHashMap<ShapeId, Rc<[ShapeId]>>,
-    arguments_convert: FxHashMap<(ShapeId, ShapeId), bool>,
+    /// The answers of `argument_fits` that involve a parameter.
+    fitting: FxHashMap<(ShapeId, ShapeId, bool), bool>,
 }
 
 impl Relations {
@@ -23,10 +25,10 @@ impl Relations {
                 given.entry(parameter).or_default().push(shapes.substitute(argument, None));
             }
         }
-        Self { given, meanings: FxHashMap::default(), arguments_convert: FxHashMap::default() }
+        Self { given, meanings: FxHashMap::default(), fitting: FxHashMap::default() }
     }
 
-    /// What a shape stands for: itself, and for a parameter all that is given for it.
+    /// What a shape stands for, sorted: itself, and for a parameter all that is given for it.
     pub fn meanings(&mut self, shapes: &mut Shapes, shape: ShapeId) -> Rc<[ShapeId]> {
         let shape = match shapes.get(shape) {
             Shape::Parameter(..) => shapes.substitute(shape, None),
@@ -41,6 +43,7 @@ impl Relations {
                 found.extend(given.filter(|&&argument| seen.insert(argument)));
                 next += 1;
             }
+            found.sort_unstable();
             found.into()
         });
         Rc::clone(meanings)
@@ -58,7 +61,7 @@ impl Relations {
         let program = shapes.program;
         match (shapes.get(from), shapes.get(to)) {
             (&Shape::Record(record, _), &Shape::Record(target, _)) => {
-                supports(program, record, target)
+                interfaces(program, record).any(|interface| interface == target)
                     || shapes
                         .as_base(from, target)
                         .is_some_and(|base| self.instance_converts(shapes, base, to))
@@ -88,7 +91,10 @@ impl Relations {
             (&Shape::Array(a), &Shape::Array(b)) => self.same_element(shapes, a, b),
             (Shape::Record(x, _), Shape::Record(y, _)) => x == y && self.converts(shapes, a, b),
             (Shape::Plain(a), Shape::Plain(b)) => {
-                a.conditional == b.conditional && may_be_same(shapes.program, a.id, b.id)
+                a == b
+                    || (matches!(shapes.program.types[*a], TypeKind::Func(_))
+                        && a.conditional == b.conditional
+                        && may_be_same(shapes.program, a.id, b.id))
             }
             _ => false,
         }
@@ -96,33 +102,48 @@ impl Relations {
 
     /// Both are instances of one record.
     fn instance_converts(&mut self, shapes: &mut Shapes, from: ShapeId, to: ShapeId) -> bool {
-        let (Shape::Record(_, from), Shape::Record(_, to)) =
+        let (Shape::Record(record, from), Shape::Record(_, to)) =
             (shapes.get(from).clone(), shapes.get(to).clone())
         else {
             return false;
         };
-        from.into_iter().zip(to).all(|(from, to)| self.argument_converts(shapes, from, to))
+        let covariant = &shapes.program.records[record].covariant;
+        (from.into_iter().zip(to).zip(covariant))
+            .all(|((from, to), &covariant)| self.argument_fits(shapes, from, to, covariant))
     }
 
-    fn argument_converts(&mut self, shapes: &mut Shapes, from: ShapeId, to: ShapeId) -> bool {
+    fn argument_fits(
+        &mut self,
+        shapes: &mut Shapes,
+        from: ShapeId,
+        to: ShapeId,
+        covariant: bool,
+    ) -> bool {
         if from == to {
             return true;
         }
-        if let Some(&known) = self.arguments_convert.get(&(from, to)) {
+        let is_parameter = |id| matches!(shapes.get(id), Shape::Parameter(..) | Shape::Any(..));
+        if !is_parameter(from) && !is_parameter(to) {
+            return self.fits(shapes, from, to, covariant);
+        }
+        if let Some(&known) = self.fitting.get(&(from, to, covariant)) {
             return known;
         }
         // A parameter can stand for a type that mentions it. Assuming yes is the safe side.
-        self.arguments_convert.insert((from, to), true);
+        self.fitting.insert((from, to, covariant), true);
         let (sources, targets) = (self.meanings(shapes, from), self.meanings(shapes, to));
-        let converts =
-            sources.iter().any(|&a| targets.iter().any(|&b| self.converts(shapes, a, b)));
-        self.arguments_convert.insert((from, to), converts);
-        converts
+        let (few, many) =
+            if sources.len() < targets.len() { (&sources, &targets) } else { (&targets, &sources) };
+        let fits = few.iter().any(|shape| many.binary_search(shape).is_ok())
+            || sources.iter().any(|&a| targets.iter().any(|&b| self.fits(shapes, a, b, covariant)));
+        self.fitting.insert((from, to, covariant), fits);
+        fits
     }
-}
 
-fn supports(program: &Program, record: RecordId, interface: RecordId) -> bool {
-    program.records[record].supports.iter().any(|(supported, _)| *supported == interface)
+    fn fits(&mut self, shapes: &mut Shapes, from: ShapeId, to: ShapeId, covariant: bool) -> bool {
+        let is_same_record = shapes.record(from).is_some_and(|of| shapes.record(to) == Some(of));
+        from == to || ((covariant || is_same_record) && self.converts(shapes, from, to))
+    }
 }
 
 /// Whether the types are the same, when a generic parameter matches any type.

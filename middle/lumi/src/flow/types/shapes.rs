@@ -181,9 +181,15 @@ impl<'a> Shapes<'a> {
         }
     }
 
-    pub fn base(&mut self, id: ShapeId) -> Option<ShapeId> {
+    fn base(&mut self, id: ShapeId) -> Option<ShapeId> {
         let base = self.of(self.program.records[self.record(id)?].base?);
         Some(self.substitute(base, Some(id)))
+    }
+
+    /// The shape and its bases, nearest first; nothing if it is no record.
+    pub fn lineage(&mut self, id: ShapeId) -> SmallVec<[ShapeId; 4]> {
+        let first = self.record(id).map(|_| id);
+        std::iter::successors(first, |&id| self.base(id)).collect()
     }
 
     /// The shape seen as `record`, if that is its own record or a base.
