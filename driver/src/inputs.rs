@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 #[derive(ValueEnum, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Language {
     Lumi,
+    Thales,
     /// The text that `--emit ssa` writes, for testing the optimizer and the backend.
     #[value(hide = true)]
     Ssa,
@@ -34,6 +35,7 @@ impl FileKind {
     pub fn of(path: &Path) -> Option<Self> {
         Some(match path.extension()?.to_ascii_lowercase().to_str()? {
             "src" | "lm" => Self::Source(Language::Lumi),
+            "zz" => Self::Source(Language::Thales),
             "ssa" => Self::Source(Language::Ssa),
             "c" => Self::C,
             "o" | "a" | "so" => Self::Linkable,
@@ -86,6 +88,9 @@ impl Inputs {
             _ => Err("sources in different languages need a Lumi program that calls them"),
         };
         let language = language.map_err(|message| Failure::Usage(message.into()))?;
+        if options.emit.shows_space() && language != Language::Thales {
+            return Err(Failure::Usage("only a Thales file (.zz) has a space to show".into()));
+        }
         if let Some(path) = c_files.iter().chain(&linkables).next()
             && options.emit != Emit::Exe
         {

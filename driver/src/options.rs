@@ -148,13 +148,21 @@ pub enum Emit {
     Ssa,
     /// The syntax trees of the listed files
     Ast,
+    /// The space of a Thales file, with its shorthand expanded; goes to stdout by default
+    Space,
+    /// The same space as a Graphviz graph
+    Dot,
 }
 
 impl Emit {
+    pub fn shows_space(self) -> bool {
+        matches!(self, Self::Space | Self::Dot)
+    }
+
     /// What the default output file adds to the stem of the first input.
     pub fn suffix(self) -> &'static str {
         match self {
-            Self::Exe => "",
+            Self::Exe | Self::Space | Self::Dot => "",
             Self::Obj => ".o",
             Self::Asm => ".s",
             Self::LlvmIr => ".ll",

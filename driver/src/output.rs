@@ -21,7 +21,7 @@ impl Destination {
             name.push(options.emit.suffix());
             Path::new(".").join(name)
         });
-        if path.as_os_str() == "-" {
+        if path.as_os_str() == "-" || (options.output.is_none() && options.emit.shows_space()) {
             return Ok(Self::Stdout);
         }
         let is_listed =

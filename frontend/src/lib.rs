@@ -5,6 +5,7 @@ mod encoding;
 pub mod lumi;
 mod source;
 mod syntax;
+pub mod thales;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use source::{FileId, Loader, SourceFile, SourceMap, Span};

@@ -28,11 +28,12 @@ unsafe extern "C" fn dispose_box<T>(object: *mut Header, pending: *mut Header) -
 #[repr(C)]
 pub struct Header {
     pub count: usize,
-    class: &'static Class,
+    /// It lasts as long as the program, and may be the start of something larger.
+    pub class: *const Class,
 }
 
 impl Header {
-    pub fn new(class: &'static Class) -> Self {
+    pub fn new(class: *const Class) -> Self {
         Self { count: 1, class }
     }
 }

@@ -12,3 +12,4 @@ mod long;
 #[cfg(panic = "abort")]
 mod standalone;
 mod text;
+mod thales;

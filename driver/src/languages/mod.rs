@@ -2,6 +2,7 @@
 
 mod lumi;
 mod shim;
+mod thales;
 
 use crate::failure::Failure;
 use crate::inputs::Language;
@@ -50,6 +51,7 @@ trait Guest {
 fn guest(language: Language) -> Option<Box<dyn Guest>> {
     match language {
         Language::Lumi | Language::Ssa => None,
+        Language::Thales => Some(Box::<thales::Thales>::default()),
     }
 }
 

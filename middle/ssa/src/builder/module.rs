@@ -13,7 +13,7 @@ pub struct ModuleBuilder {
     /// How often each name has been asked for.
     names: FxHashMap<String, u32>,
     runtime: FxHashMap<Runtime, FuncId>,
-    c_library: FxHashMap<String, FuncId>,
+    imports: FxHashMap<String, FuncId>,
     constants: FxHashMap<(Vec<u8>, u64), GlobalId>,
     files: FxHashMap<String, SourceFile>,
     pub(crate) counted: crate::counted::Shared,
@@ -43,10 +43,14 @@ impl ModuleBuilder {
         {
             return self.runtime(function);
         }
-        *self.c_library.entry(name.to_owned()).or_insert_with(|| {
-            let function = Function::new(name, signature, Linkage::Imported);
-            self.module.functions.push(Function { effects: Effects::Reads, ..function })
-        })
+        let function = Function::new(name, signature, Linkage::Imported);
+        self.import(Function { effects: Effects::Reads, ..function })
+    }
+
+    /// Adds an imported function, unless that has been done before.
+    pub fn import(&mut self, function: Function) -> FuncId {
+        let known = self.imports.entry(function.name.clone());
+        *known.or_insert_with(|| self.module.functions.push(function))
     }
 
     /// Writable memory that starts with `bytes`, and is zero after them.

@@ -1,0 +1,181 @@
+//! Lowers a program to SSA.
+
+mod boundary;
+mod closures;
+mod expressions;
+mod image;
+mod instances;
+mod operands;
+mod primitives;
+mod runtime;
+
+use crate::program::Program;
+use closures::{Callable, Closure};
+use image::Image;
+use instances::{InstanceId, Instances};
+use langc_frontend::{SourceFile, Span};
+use langc_ssa::counted::Code;
+use langc_ssa::interface::{Request, Wanted};
+use langc_ssa::*;
+use operands::Operand;
+use runtime::Support;
+use rustc_hash::FxHashMap;
+
+/// Makes a whole program, if there is a `main`.
+pub fn define_main(program: &Program, source: &SourceFile, out: &mut ModuleBuilder) {
+    let Some(main) = program.main() else { return };
+    let mut unit = Unit::new(program, source, out);
+    let start = out.add_function(Function::new("start", Signature::default(), Linkage::Internal));
+    let body = out.declare("run", &[], &[]);
+    Lowerer::define(&mut unit, Code::new(out, body, main.name), |lowerer| {
+        lowerer.code.invoke(Callee::Direct(start), &[]);
+        lowerer.invoke(main.function, &[]);
+        lowerer.code.return_values(&[]);
+    });
+    unit.finish(out, Some(start));
+    out.add_main(body);
+}
+
+/// Defines what a Lumi program wants of the module's interface.
+pub fn define_requests(
+    program: &Program,
+    source: &SourceFile,
+    out: &mut ModuleBuilder,
+    requests: impl Iterator<Item = Request>,
+) {
+    let (mut unit, mut start) = (Unit::new(program, source, out), None);
+    let offered: Vec<_> = program.offered().collect();
+    for request in requests {
+        match request.wanted {
+            Wanted::Start => start = Some(request.function),
+            Wanted::Function(index) => {
+                let (export, params, result) = offered[index];
+                let code = Code::offered(out, request.function, export.name);
+                Lowerer::define(&mut unit, code, |lowerer| lowerer.export(export, params, result));
+            }
+        }
+    }
+    unit.finish(out, start);
+}
+
+/// What the functions of one module share.
+struct Unit<'p> {
+    program: &'p Program,
+    source: &'p SourceFile,
+    file: langc_ssa::SourceFile,
+    instances: Instances<'p>,
+    functions: FxHashMap<InstanceId, FuncId>,
+    closures: FxHashMap<Callable, Closure>,
+    /// What is declared, but has no body yet.
+    jobs: Vec<(Job, FuncId)>,
+    image: Image,
+    /// The address of the space, and then the word of each constant.
+    words: GlobalId,
+    words_region: Option<Region>,
+    /// Stands for the empty text in a handle, which is never null.
+    empty_handle: Option<GlobalId>,
+}
+
+enum Job {
+    Instance(InstanceId),
+    Closure(Callable),
+}
+
+impl<'p> Unit<'p> {
+    fn new(program: &'p Program, source: &'p SourceFile, out: &mut ModuleBuilder) -> Self {
+        Self {
+            program,
+            source,
+            file: out.file(source.name()),
+            instances: Instances::new(&program.functions),
+            functions: FxHashMap::default(),
+            closures: FxHashMap::default(),
+            jobs: Vec::new(),
+            image: Image::new(&program.space),
+            words: out.add_variable(".space", 8, 8, Vec::new()),
+            words_region: Some(out.add_region("space".to_owned(), None)),
+            empty_handle: None,
+        }
+    }
+
+    fn function(&mut self, out: &mut ModuleBuilder, id: InstanceId) -> FuncId {
+        *self.functions.entry(id).or_insert_with(|| {
+            let instance = &self.instances.all[id];
+            let params: Vec<_> = instance.arguments.iter().map(|kind| kind.ty()).collect();
+            let name = self.program.functions[instance.function].name;
+            let function = out.declare(&symbol(name), &params, &[instance.result.ty()]);
+            self.jobs.push((Job::Instance(id), function));
+            function
+        })
+    }
+
+    fn finish(mut self, out: &mut ModuleBuilder, start: Option<FuncId>) {
+        let functions = &self.program.functions;
+        while let Some((job, function)) = self.jobs.pop() {
+            let title = match job {
+                Job::Instance(id) => functions[self.instances.all[id].function].name,
+                Job::Closure(_) => "",
+            };
+            Lowerer::define(&mut self, Code::new(out, function, title), |lowerer| match job {
+                Job::Instance(id) => lowerer.instance(id),
+                Job::Closure(callable) => lowerer.closure_code(callable),
+            });
+        }
+        out.module.globals[self.words].size += 8 * self.image.constants.count() as u64;
+        if let Some(start) = start {
+            Lowerer::define(&mut self, Code::new(out, start, ""), |lowerer| lowerer.start());
+        }
+    }
+}
+
+/// Any text can name an abstraction, but a symbol has to be plain.
+fn symbol(name: &str) -> String {
+    let is_plain = |it: &char| it.is_ascii_alphanumeric() || matches!(it, '-' | '_');
+    "thales.".chars().chain(name.chars().filter(is_plain)).take(64).collect()
+}
+
+/// Builds one function.
+struct Lowerer<'a, 'p> {
+    unit: &'a mut Unit<'p>,
+    code: Code<'a>,
+    variables: FxHashMap<crate::space::Cell, Operand>,
+    /// Room for the digits of an integer.
+    digits: Option<Value>,
+}
+
+impl<'a, 'p> Lowerer<'a, 'p> {
+    fn define(unit: &'a mut Unit<'p>, code: Code<'a>, body: impl FnOnce(&mut Self)) {
+        let mut lowerer = Self { unit, code, variables: FxHashMap::default(), digits: None };
+        body(&mut lowerer);
+        lowerer.code.finish();
+    }
+
+    fn start(&mut self) {
+        let [image, length] = self.code.bytes(&self.unit.image.bytes(&self.unit.program.space));
+        let words = self.code.global(self.unit.words);
+        let constants = self.code.offset(words, 8);
+        let space = self.support(Support::Start, &[image, length, constants])[0];
+        self.code.store(words, Type::Ptr, space, self.unit.words_region);
+        self.code.return_values(&[]);
+    }
+
+    fn load_word(&mut self, index: usize) -> Value {
+        let words = self.code.global(self.unit.words);
+        let address = self.code.offset(words, 8 * index as u64);
+        self.code.load(address, Type::Ptr, self.unit.words_region)
+    }
+
+    fn space(&mut self) -> Value {
+        self.load_word(0)
+    }
+
+    fn support(&mut self, function: Support, args: &[Value]) -> Values {
+        let function = self.code.out.import(function.declaration());
+        self.code.invoke_helper(function, args)
+    }
+
+    fn locate(&mut self, span: Span) {
+        let (line, column) = self.unit.source.position(span.start);
+        self.code.location = Some(Location { file: self.unit.file, line, column });
+    }
+}
