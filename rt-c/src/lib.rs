@@ -28,6 +28,9 @@ macro_rules! embed {
 pub static X86_64_LINUX: Runtime = embed!("x86_64-unknown-linux-gnu");
 pub static AARCH64_LINUX: Runtime = embed!("aarch64-unknown-linux-gnu");
 
+/// Fast paths with so many callers that inlining each would double the time of a build.
+pub const INLINED_ONLY_IN_LOOPS: &[&str] = &["lang_file_write", "lang_file_write_line"];
+
 /// The functions of this runtime that the Rust runtime calls.
 pub const CALLED_FROM_RUST: &[&str] =
     &["lang_out_of_memory", "lang_release_later", "lang_text_append"];

@@ -85,6 +85,11 @@ extern "C" fn lang_rust_sub(left: Long, right: Long) -> Long {
 
 #[unsafe(no_mangle)]
 extern "C" fn lang_rust_mul(left: Long, right: Long) -> Long {
+    // dashu multiplies by a power of two with a general shift, which is slower than this one.
+    if right.big.is_none() && right.word > 0 && right.word.count_ones() == 1 {
+        let places = right.word.trailing_zeros() as usize;
+        return left.combine(right, |a, _| a << places, |a, _| a << places);
+    }
     left.combine(right, |a, b| a * b, |a, b| a * b)
 }
 

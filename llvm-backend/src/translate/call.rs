@@ -3,6 +3,7 @@
 use super::abi::Abi;
 use super::emitter::built;
 use super::function::Translator;
+use inkwell::attributes::AttributeLoc;
 use inkwell::values::{BasicMetadataValueEnum, BasicValueEnum, CallSiteValue, PointerValue};
 use langc_ssa::{Call, Callee, Linkage, Type, Value};
 
@@ -31,7 +32,14 @@ impl<'a, 'c> Translator<'a, 'c> {
         let args: Vec<BasicMetadataValueEnum> =
             args.chain(places.iter().map(|&p| p.into())).collect();
         let site = match call.callee {
-            Callee::Direct(id) => built(ir.builder.build_call(unit.function(id), &args, "")),
+            Callee::Direct(id) => {
+                let site = built(ir.builder.build_call(unit.function(id), &args, ""));
+                let name = unit.program.functions[id].name.as_str();
+                if !self.may_repeat && langc_rt_c::INLINED_ONLY_IN_LOOPS.contains(&name) {
+                    site.add_attribute(AttributeLoc::Function, ir.attribute("noinline", 0));
+                }
+                site
+            }
             Callee::Indirect(address, _) => {
                 let (ty, address) = (abi.llvm_type(ir), self.pointer(address));
                 let site = built(ir.builder.build_indirect_call(ty, address, &args, ""));

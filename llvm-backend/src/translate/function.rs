@@ -41,6 +41,8 @@ pub struct Translator<'a, 'c> {
     pub ir: &'a Emitter<'a, 'c>,
     pub body: &'a Body,
     pub abi: Abi<'a>,
+    /// Whether the current block may be part of a loop.
+    pub may_repeat: bool,
     pub result_places: FxHashMap<(usize, Type), PointerValue<'c>>,
     function: FunctionValue<'c>,
     /// Builds at the top of the entry block, where stack space belongs.
@@ -56,6 +58,7 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
         ir: &unit.ir,
         body,
         abi: unit.abi(&unit.program.functions[id]),
+        may_repeat: false,
         result_places: FxHashMap::default(),
         function: unit.function(id),
         frame: unit.ir.context.create_builder(),
@@ -74,11 +77,26 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
     let cfg = Cfg::new(body);
     cfg.order().iter().for_each(|&block| translator.declare_block(block));
     translator.make_slots();
-    for &block in cfg.order() {
+    for (&block, may_repeat) in cfg.order().iter().zip(spanned_by_back_edges(&cfg)) {
+        translator.may_repeat = may_repeat;
         unit.ir.builder.position_at_end(translator.block(block));
         body.blocks[block].insts.iter().for_each(|inst| translator.instruction(inst));
         translator.terminator(&body.blocks[block].terminator);
     }
+}
+
+/// For each block in order, whether an edge leads from it or a later block to it or an earlier one.
+/// That holds for every block of every loop, and for some blocks that leave one.
+fn spanned_by_back_edges(cfg: &Cfg) -> impl Iterator<Item = bool> {
+    let mut positions = SecondaryMap::new();
+    for (position, &block) in (1_usize..).zip(cfg.order()) {
+        positions[block] = position;
+    }
+    cfg.order().iter().scan(0, move |reach, &block| {
+        *reach =
+            cfg.predecessors(block).iter().map(|&from| positions[from]).fold(*reach, usize::max);
+        Some(*reach >= positions[block])
+    })
 }
 
 impl<'c> Translator<'_, 'c> {

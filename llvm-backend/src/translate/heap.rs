@@ -22,14 +22,14 @@ const MAX_REMOVABLE_BYTES: i128 = 1 << 20;
 pub enum Heap {
     /// The runtime's size classes, which serve one thread.
     Pool,
-    /// `malloc`, which valgrind sees, and which the threads of a C program can share.
+    /// `malloc`, which valgrind sees, which adds no code, and which the threads of a C program can share.
     System,
 }
 
 impl Heap {
     pub fn choose(program: &Module, level: OptLevel) -> Self {
         let is_for_c = |f: &Function| f.linkage == Linkage::Exported && f.name != "main";
-        if level == OptLevel::O0 || program.functions.values().any(is_for_c) {
+        if !level.favors_speed() || program.functions.values().any(is_for_c) {
             Self::System
         } else {
             Self::Pool

@@ -41,6 +41,8 @@ const U32: Type = Type::U32;
 const U64: Type = Type::U64;
 const I32: Type = Type::I32;
 const I64: Type = Type::I64;
+/// It leaves room for a terminator.
+const TEXT_LENGTH: Type = Type::Int(Interval::new(0, Interval::U32.max() - 1));
 const ORDER: Type = Type::Int(Interval::new(-1, 1));
 const HIGH: Type = Type::Int(Interval::new(-2, 1));
 
@@ -153,7 +155,7 @@ runtime! {
     /// pad with zeros)`
     TextReal = "lang_text_real" (PTR, F64, BOOL, I32, U8, BOOL) -> () WritesArguments;
     /// The bytes, aligned to 4 and with 8 writable bytes after them, and their count.
-    TextFinish = "lang_text_finish" (PTR) -> (PTR, U32) Any;
+    TextFinish = "lang_text_finish" (PTR) -> (PTR, TEXT_LENGTH) Any;
     TextDrop = "lang_text_drop" (PTR) -> () WritesArguments;
 
     /// `(file, 0 to 2)`: makes a closed file that standard stream.

@@ -1,19 +1,17 @@
 // Reading and writing while the buffer can serve.
 #include "stream.h"
 
-static bool is_ready(const Stream *stream) {
-    return stream && lumi_debug_value != FAULT_FAIL;
-}
-
-// Whether the buffer takes `length` bytes and one more.
-static bool has_room(const Stream *stream, size_t length) {
-    return LIKELY(is_ready(stream) && stream->pending + length < stream->write_limit);
+// A closed file gets a stream that can never serve. A branch on that instead would make the
+// optimizer copy every loop that reads or writes.
+static Stream *fast_stream(const File *file) {
+    bool is_ready = file->stream && lumi_debug_value != FAULT_FAIL;
+    return is_ready ? file->stream : &lang_idle_stream;
 }
 
 const Error *lang_file_get(File *file, uint8_t *byte, bool *ended) {
-    Stream *stream = file->stream;
-    if (!LIKELY(is_ready(stream) && stream->read_at < stream->read_end)) {
-        const Error *error = lang_file_fill(stream);
+    Stream *stream = fast_stream(file);
+    if (!LIKELY(stream->read_at < stream->read_end)) {
+        const Error *error = lang_file_fill(file->stream);
         if (error || stream->read_at == stream->read_end) {
             *byte = 0;
             *ended = !error;
@@ -26,17 +24,19 @@ const Error *lang_file_get(File *file, uint8_t *byte, bool *ended) {
 }
 
 const Error *lang_file_put(File *file, uint8_t byte) {
-    Stream *stream = file->stream;
-    if (!has_room(stream, 0)) return lang_file_put_slowly(stream, byte);
+    Stream *stream = fast_stream(file);
     size_t at = stream->pending;
+    if (!LIKELY(at < stream->write_limit)) return lang_file_put_slowly(file->stream, byte);
     stream->output[at] = byte;
     stream->pending = at + 1;
     return nullptr;
 }
 
-static const Error *write_bytes(Stream *stream, const char *bytes, uint32_t length, bool ends_line) {
-    if (!has_room(stream, length)) return lang_file_write_slowly(stream, bytes, length, ends_line);
+static const Error *write_bytes(File *file, const char *bytes, uint32_t length, bool ends_line) {
+    Stream *stream = fast_stream(file);
     size_t at = stream->pending;
+    if (!LIKELY(at + length < stream->write_limit))
+        return lang_file_write_slowly(file->stream, bytes, length, ends_line);
     __builtin_memcpy(stream->output + at, bytes, length);
     at += length;
     if (ends_line) stream->output[at++] = '\n';
@@ -45,11 +45,11 @@ static const Error *write_bytes(Stream *stream, const char *bytes, uint32_t leng
 }
 
 const Error *lang_file_write(File *file, const char *bytes, uint32_t length) {
-    return write_bytes(file->stream, bytes, length, false);
+    return write_bytes(file, bytes, length, false);
 }
 
 const Error *lang_file_write_line(File *file, const char *bytes, uint32_t length) {
-    return write_bytes(file->stream, bytes, length, true);
+    return write_bytes(file, bytes, length, true);
 }
 
 void lang_before_native(void) {

@@ -32,6 +32,8 @@ struct Stream {
 
 // These outlive the program's file objects, so a traceback always has somewhere to go.
 SHARED Stream lang_standard_streams[STANDARD_COUNT];
+// Has no input and no room for output, ever.
+SHARED Stream lang_idle_stream;
 // The runtime started the program, as opposed to C code calling into it.
 SHARED bool lang_owns_process;
 

@@ -7,6 +7,7 @@
 #include <string.h>
 
 Stream lang_standard_streams[STANDARD_COUNT];
+Stream lang_idle_stream;
 bool lang_owns_process;
 
 static Stream *const standard_output = &lang_standard_streams[STDOUT];
@@ -34,7 +35,7 @@ static void start(Stream *stream, int descriptor, uint8_t mode) {
     open_streams = stream;
 }
 
-Stream *lang_stream_standard(int number) {
+COLD Stream *lang_stream_standard(int number) {
     Stream *stream = &lang_standard_streams[number];
     if (stream->readable || stream->writable) return stream;
     start(stream, number, number == STDIN ? OPEN_READ : OPEN_WRITE);
@@ -74,7 +75,8 @@ static void flush_unasked(Stream *stream) {
     if (!lang_stream_flush(stream)) lang_note_lost_output();
 }
 
-bool lang_stream_flush(Stream *stream) {
+// Beside a system call, inlining would gain nothing and make every program larger.
+__attribute__((noinline)) bool lang_stream_flush(Stream *stream) {
     if (stream == standard_error) flush_unasked(standard_output);
     // What C has buffered is older than what we have: see `lang_stream_hand_over`.
     bool ok = stream != standard_output || lang_platform_flush_c_output();

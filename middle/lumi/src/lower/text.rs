@@ -1,12 +1,11 @@
 //! Interpolated text, and numbers as text.
 
-use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::references::{Origin, Reference};
 use super::scopes::{Cleanup, Temporary};
 use crate::tree::{Expr, Format, IntName, Piece, TypeKind};
 use langc_ssa::runtime::{Runtime, TEXT_SIZE};
-use langc_ssa::{IntOp, Interval, Type, Value};
+use langc_ssa::{IntOp, Type, Value};
 use smallvec::smallvec;
 
 impl Lowerer<'_, '_> {
@@ -24,10 +23,7 @@ impl Lowerer<'_, '_> {
         }
         let finished = self.runtime(Runtime::TextFinish, &[text]);
         let capacity = self.ssa.binary_with(IntOp::Add, finished[1], 1);
-        let fits = self.ssa.is_within(capacity, Interval::U32);
-        self.check(fits, Problem::NoMemory, Severity::Fatal);
-        let string =
-            Reference::to(finished[0], smallvec![self.ssa.narrow(capacity, Interval::U32)]);
+        let string = Reference::to(finished[0], smallvec![capacity]);
         self.set_length(&string, true, finished[1]);
         (string, Origin::Temporary(temporary))
     }
