@@ -9,7 +9,7 @@ use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
-use langc_opt::{CheckReport, count_checks};
+
 use langc_ssa::Module;
 use std::mem::ManuallyDrop;
 
@@ -69,16 +69,19 @@ impl Session {
 
     fn optimize(&mut self, module: &mut Module) -> Result<(), Failure> {
         let Options { level, passes, verify, reports, .. } = &self.options;
-        let checks_before = reports.contains(&Report::Checks).then(|| count_checks(module));
-        let options =
-            langc_opt::Options { level: (*level).into(), passes: passes.clone(), verify: *verify };
-        let times = langc_opt::optimize(module, &options).map_err(|error| match error {
+        let options = langc_opt::Options {
+            level: (*level).into(),
+            passes: passes.clone(),
+            verify: *verify,
+            report_checks: reports.contains(&Report::Checks),
+        };
+        let outcome = langc_opt::optimize(module, &options).map_err(|error| match error {
             langc_opt::Error::UnknownPass(_) => Failure::Usage(error.to_string()),
             langc_opt::Error::Invalid { .. } => Failure::Internal(error.to_string()),
         })?;
-        self.clock.lap_with_parts("optimize", times);
-        if let Some(before) = checks_before {
-            to_stderr(&CheckReport::new(module, before).to_string());
+        self.clock.lap_with_parts("optimize", outcome.times);
+        if let Some(report) = outcome.checks {
+            to_stderr(&report.to_string());
         }
         Ok(())
     }

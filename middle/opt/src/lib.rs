@@ -7,5 +7,5 @@ mod passes;
 mod pipeline;
 mod report;
 
-pub use pipeline::{Error, Level, Options, optimize};
-pub use report::{CheckReport, SurvivingCheck, count_checks, surviving_checks};
+pub use pipeline::{Error, Level, Options, Outcome, optimize};
+pub use report::CheckReport;

@@ -1,6 +1,7 @@
 //! The table of passes, the rules for their order, and the loop that runs them.
 
 use crate::passes::*;
+use crate::report::{CheckReport, count_checks};
 use langc_ssa::{Module, VerifyError, verify};
 use std::fmt;
 use std::time::{Duration, Instant};
@@ -23,6 +24,7 @@ pub struct Options {
     pub passes: Option<Vec<String>>,
     /// Verify the module at the start and after each pass.
     pub verify: bool,
+    pub report_checks: bool,
 }
 
 #[derive(Debug)]
@@ -69,19 +71,31 @@ const PASSES: &[Pass] = &[
     ("hoist", hoist::run),
     ("unroll", unroll::run),
     ("version", version::run),
+    ("extremes", extremes::run),
+    ("lift", lift::run),
+    ("sink", sink::run),
+    ("carry", carry::run),
+    ("widen", widen::run),
 ];
 
 /// The passes in order, in stages, each with the lowest level that runs it.
 const SCHEDULE: &[(Level, &str)] = &[
     (Level::O0, "prune tail-calls count"),
-    (Level::O1, "simplify promote number simplify thread dead-code"),
+    (Level::O1, "simplify promote number simplify extremes thread dead-code"),
     (Level::O1, "prove propagate number simplify dead-code prune"),
-    (Level::O2, "inline prune number simplify dead-code stack promote thread number simplify"),
-    (Level::O2, "prove propagate separate hoist number simplify dead-code"),
+    (
+        Level::O2,
+        "inline prune number simplify dead-code stack promote extremes thread number simplify",
+    ),
+    (Level::O2, "prove propagate separate hoist number simplify number simplify dead-code"),
     (Level::O2, "unroll number simplify unroll number simplify prove number simplify dead-code"),
     (Level::O2, "version promote number simplify dead-code prove number simplify"),
     (Level::O1, "signatures simplify dead-code prune"),
+    (Level::O2, "sink lift carry widen dead-code"),
 ];
+
+/// The passes that restate checks for the machine. The report is made before the first of them.
+const LATE_PASSES: &[&str] = &["lift", "carry", "widen"];
 
 /// The first of each pair must not run after the second, for the reason given.
 const ORDER: &[(&str, &str, &str)] = &[
@@ -91,6 +105,8 @@ const ORDER: &[(&str, &str, &str)] = &[
     ("inline", "stack", "an object escapes from its constructor until that is inlined"),
     ("separate", "version", "a length stays in the loop if a store to another one may change it"),
     ("unroll", "version", "only an innermost loop gets a twin"),
+    ("version", "lift", "a lifted check fails into the loop, so it would block a batch"),
+    ("number", "widen", "value numbering would narrow the types again"),
     ("propagate", "version", "a batch may store values that are outside their ranges"),
 ];
 
@@ -102,28 +118,52 @@ fn broken_rule() -> Option<&'static (&'static str, &'static str, &'static str)> 
     })
 }
 
-/// Gives the time that each pass took, over all of its runs.
-pub fn optimize(
-    module: &mut Module,
-    options: &Options,
-) -> Result<Vec<(&'static str, Duration)>, Error> {
-    let check = |module: &Module, pass| match options.verify {
-        true => verify(module).map_err(|error| Error::Invalid { pass, error }),
-        false => Ok(()),
-    };
+pub struct Outcome {
+    /// How long each pass took, over all of its runs.
+    pub times: Vec<(&'static str, Duration)>,
+    pub checks: Option<CheckReport>,
+}
+
+pub fn optimize(module: &mut Module, options: &Options) -> Result<Outcome, Error> {
     debug_assert_eq!(broken_rule(), None);
-    check(module, "lowering")?;
-    let mut times: Vec<(&str, Duration)> = Vec::new();
-    for (name, run) in selected(options)? {
-        let start = Instant::now();
-        run(module);
-        match times.iter_mut().find(|(pass, _)| *pass == name) {
-            Some((_, total)) => *total += start.elapsed(),
-            None => times.push((name, start.elapsed())),
+    let passes = selected(options)?;
+    let first_late = passes.iter().position(|(name, _)| LATE_PASSES.contains(name));
+    let (early, late) = passes.split_at(first_late.unwrap_or(passes.len()));
+    let mut runner = Runner { verifies: options.verify, times: Vec::new() };
+    runner.check(module, "lowering")?;
+    let before = options.report_checks.then(|| count_checks(module));
+    runner.run(module, early)?;
+    let checks = before.map(|before| CheckReport::new(module, before));
+    runner.run(module, late)?;
+    Ok(Outcome { times: runner.times, checks })
+}
+
+struct Runner {
+    verifies: bool,
+    times: Vec<(&'static str, Duration)>,
+}
+
+impl Runner {
+    fn run(&mut self, module: &mut Module, passes: &[Pass]) -> Result<(), Error> {
+        for &(name, run) in passes {
+            let start = Instant::now();
+            run(module);
+            match self.times.iter_mut().find(|(pass, _)| *pass == name) {
+                Some((_, total)) => *total += start.elapsed(),
+                None => self.times.push((name, start.elapsed())),
+            }
+            self.check(module, name)?;
         }
-        check(module, name)?;
+        Ok(())
     }
-    Ok(times)
+
+    fn check(&self, module: &Module, pass: &'static str) -> Result<(), Error> {
+        if self.verifies {
+            verify(module).map_err(|error| Error::Invalid { pass, error })
+        } else {
+            Ok(())
+        }
+    }
 }
 
 fn selected(options: &Options) -> Result<Vec<Pass>, Error> {

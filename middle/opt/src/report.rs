@@ -1,18 +1,18 @@
 //! Lists the run-time checks that a module holds, one for each check in the source.
 
 use crate::analysis::{Definitions, reachable_by};
+use cranelift_entity::PrimaryMap;
 use langc_ssa::*;
 use std::collections::BTreeMap;
 use std::fmt;
 
-#[derive(Clone, Debug)]
-pub struct SurvivingCheck {
-    pub location: Location,
-    pub kind: CheckKind,
+struct SurvivingCheck {
+    location: Location,
+    kind: CheckKind,
     /// Every copy is in a loop that runs only when the test for its unchecked twin fails.
-    pub fallback_only: bool,
+    fallback_only: bool,
     /// What could not be proved.
-    pub reason: String,
+    reason: String,
 }
 
 pub fn count_checks(module: &Module) -> usize {
@@ -20,7 +20,7 @@ pub fn count_checks(module: &Module) -> usize {
 }
 
 /// In the order of the source.
-pub fn surviving_checks(module: &Module) -> Vec<SurvivingCheck> {
+fn surviving_checks(module: &Module) -> Vec<SurvivingCheck> {
     let mut found = BTreeMap::<_, SurvivingCheck>::new();
     for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
         let cfg = Cfg::new(body);
@@ -79,29 +79,26 @@ fn reason(body: &Body, definitions: &Definitions, kind: CheckKind, condition: Va
 }
 
 /// The text of `--report checks`.
-pub struct CheckReport<'a> {
-    module: &'a Module,
+pub struct CheckReport {
+    checks: Vec<SurvivingCheck>,
+    files: PrimaryMap<SourceFile, String>,
     before: usize,
 }
 
-impl<'a> CheckReport<'a> {
+impl CheckReport {
     /// `before` is what [`count_checks`] gave before the module was optimized.
-    pub fn new(module: &'a Module, before: usize) -> Self {
-        Self { module, before }
+    pub(crate) fn new(module: &Module, before: usize) -> Self {
+        Self { checks: surviving_checks(module), files: module.files.clone(), before }
     }
 }
 
-impl fmt::Display for CheckReport<'_> {
+impl fmt::Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let checks = surviving_checks(self.module);
-        for SurvivingCheck { location, kind, fallback_only, reason } in &checks {
+        let checks = &self.checks;
+        for SurvivingCheck { location, kind, fallback_only, reason } in checks {
             let Location { file, line, column } = *location;
             let place = if *fallback_only { " (only in a fallback loop)" } else { "" };
-            writeln!(
-                f,
-                "{}:{line}:{column}: {kind} check{place}: {reason}",
-                self.module.files[file]
-            )?;
+            writeln!(f, "{}:{line}:{column}: {kind} check{place}: {reason}", self.files[file])?;
         }
         let moved = checks.iter().filter(|check| check.fallback_only).count();
         let (remaining, total) = (checks.len() - moved, self.before.max(checks.len()));

@@ -3,6 +3,9 @@
 use super::{Definitions, Graph, Loop};
 use langc_ssa::*;
 
+/// Limits the search through the branches of a round.
+const MAX_JOINS: usize = 12;
+
 /// A loop with what is needed to ask about it.
 #[derive(Clone, Copy)]
 pub struct LoopView<'a> {
@@ -11,17 +14,19 @@ pub struct LoopView<'a> {
     pub shape: &'a Loop,
 }
 
-/// Every round that ends has found `counter + offset` short of `limit`, in the direction of `step`.
+/// Every round that ends has found `counter + offset` below `limit` if it `rises`, and else above.
 #[derive(Clone, Copy)]
 pub struct Test {
     /// The block that ends in the test, and the one where the round goes on.
     pub block: Block,
     pub stay: Block,
-    /// A parameter of the header, to which every round adds exactly `step`.
+    /// A parameter of the header.
     pub counter: Value,
-    pub step: i128,
     pub offset: i128,
+    pub rises: bool,
     pub limit: Value,
+    /// What every round adds to the counter, if that is a constant that leads toward the limit.
+    pub step: Option<i128>,
 }
 
 impl LoopView<'_> {
@@ -52,14 +57,47 @@ impl LoopView<'_> {
     /// What every round adds to `value`, if that is a parameter of the header.
     pub fn constant_step(&self, body: &Body, value: Value) -> Option<i128> {
         let next = self.next_values(body, self.param_index(body, value)?);
-        let mut sums = next.into_iter().map(|next| self.definitions.without_addend(body, next));
-        let (base, step) = sums.next()?;
-        (base == value && step != 0 && sums.all(|other| other == (base, step))).then_some(step)
+        self.common_gain(body, value, &next, MAX_JOINS).filter(|&step| step != 0)
     }
 
-    pub fn test(&self, body: &Body) -> Option<Test> {
-        let mut spine = self.shape.blocks.iter().filter(|&&block| self.always_runs(block));
-        spine.find_map(|&block| self.test_in(body, block))
+    /// The constant by which each of `values` exceeds `param`.
+    fn common_gain(
+        &self,
+        body: &Body,
+        param: Value,
+        values: &[Value],
+        depth: usize,
+    ) -> Option<i128> {
+        let mut gains =
+            values.iter().map(|&value| match self.definitions.without_addend(body, value) {
+                (base, addend) if base == param => Some(addend),
+                (base, addend) => {
+                    let depth = depth.checked_sub(values.len())?;
+                    Some(
+                        addend
+                            + self.common_gain(body, param, &self.arguments(body, base)?, depth)?,
+                    )
+                }
+            });
+        let first = gains.next()??;
+        gains.all(|gain| gain == Some(first)).then_some(first)
+    }
+
+    /// What arrives at a parameter of a block of the loop other than the header.
+    pub fn arguments(&self, body: &Body, param: Value) -> Option<Values> {
+        let block = self
+            .definitions
+            .block(param)
+            .filter(|&it| it != self.shape.header && self.shape.contains(it))?;
+        let index = body.blocks[block].params.iter().position(|&it| it == param)?;
+        let args: Values = self.graph.incoming(body, block).map(|edge| edge.args[index]).collect();
+        (!args.is_empty()).then_some(args)
+    }
+
+    /// In the order in which a round makes them.
+    pub fn tests(&self, body: &Body) -> Vec<Test> {
+        let spine = self.shape.blocks.iter().filter(|&&block| self.always_runs(block));
+        spine.filter_map(|&block| self.test_in(body, block)).collect()
     }
 
     fn test_in(&self, body: &Body, block: Block) -> Option<Test> {
@@ -73,17 +111,20 @@ impl LoopView<'_> {
             [false, true] => (comparison.negated(), otherwise.target),
             _ => return None,
         };
-        [(comparison, a, b), (comparison.swapped(), b, a)].into_iter().find_map(
-            |(comparison, tested, limit)| {
-                let (counter, offset) = self.definitions.without_addend(body, tested);
-                let step = self.constant_step(body, counter)?;
-                let offset = match (comparison, step > 0) {
-                    (Comparison::Lt, true) | (Comparison::Gt, false) => offset,
-                    (Comparison::Le, true) | (Comparison::Ge, false) => offset - step.signum(),
-                    _ => return None,
-                };
-                Some(Test { block, stay, counter, step, offset, limit })
-            },
-        )
+        let orders = [(comparison, a, b), (comparison.swapped(), b, a)].into_iter();
+        let tests = orders.filter_map(|(comparison, tested, limit)| {
+            let (counter, offset) = self.definitions.without_addend(body, tested);
+            self.param_index(body, counter)?;
+            let (rises, offset) = match comparison {
+                Comparison::Lt => (true, offset),
+                Comparison::Le => (true, offset - 1),
+                Comparison::Gt => (false, offset),
+                Comparison::Ge => (false, offset + 1),
+                Comparison::Eq | Comparison::Ne => return None,
+            };
+            let step = self.constant_step(body, counter).filter(|&step| (step > 0) == rises);
+            Some(Test { block, stay, counter, offset, rises, limit, step })
+        });
+        tests.min_by_key(|test| test.step.is_none())
     }
 }

@@ -1,7 +1,6 @@
 //! Which instructions can change what a load reads.
 
-use super::{CallGraph, Definitions, MAX_CHAIN, direct_callee};
-use cranelift_entity::SecondaryMap;
+use super::{Definitions, Footprints, MAX_CHAIN, direct_callee, written};
 use langc_ssa::*;
 
 /// An address as `base + index * stride + offset`, with what is accessed there.
@@ -58,64 +57,10 @@ impl Place {
     }
 }
 
-/// More regions than this count as all memory.
-const MAX_REGIONS: usize = 48;
-
-/// The regions that a call of each function may write; `None` stands for all memory.
-pub struct Writes(SecondaryMap<FuncId, Option<Vec<Region>>>);
-
-impl Writes {
-    pub fn new(module: &Module) -> Self {
-        let mut writes = Self(SecondaryMap::with_default(Some(Vec::new())));
-        for group in CallGraph::new(module).groups {
-            let mut regions = Vec::new();
-            let known =
-                group.iter().try_for_each(|&id| writes.add(&module.functions[id], &mut regions));
-            group.iter().for_each(|&id| writes.0[id] = known.map(|()| regions.clone()));
-        }
-        writes
-    }
-
-    fn add(&self, function: &Function, regions: &mut Vec<Region>) -> Option<()> {
-        let Some(body) = function.body.as_ref().filter(|_| function.effects > Effects::Private)
-        else {
-            return (function.effects <= Effects::Private).then_some(());
-        };
-        let mut add = |region: Region| {
-            if !regions.contains(&region) {
-                regions.push(region);
-            }
-            (regions.len() <= MAX_REGIONS).then_some(())
-        };
-        for &block in Cfg::new(body).order() {
-            let data = &body.blocks[block];
-            for (_, region) in data.insts.iter().filter_map(|inst| written(&inst.op)) {
-                add(region?)?;
-            }
-            for call in data.calls() {
-                self.0[direct_callee(call)?]
-                    .as_ref()?
-                    .iter()
-                    .try_for_each(|&region| add(region))?;
-            }
-        }
-        Some(())
-    }
-}
-
-/// The address and the region that an instruction other than a call writes to.
-fn written(op: &Op) -> Option<(Value, Option<Region>)> {
-    match *op {
-        Op::Store { address, access, .. } => Some((address, access.region)),
-        Op::Copy { to, region, .. } | Op::Zero { to, region, .. } => Some((to, region)),
-        _ => None,
-    }
-}
-
 /// Answers for two accesses between which the values in their addresses are not defined anew.
 pub struct Aliasing<'a> {
     pub module: &'a Module,
-    pub writes: &'a Writes,
+    pub writes: &'a Footprints,
     pub body: &'a Body,
     pub definitions: &'a Definitions,
 }
@@ -143,9 +88,7 @@ impl Aliasing<'_> {
             let mut pointers = call.args.iter().filter(|&&arg| self.body.type_of(arg) == Type::Ptr);
             return pointers.any(|&arg| self.may_share_object(arg, place.base));
         }
-        let overlaps =
-            |&region: &Region| self.module.regions_overlap(Some(region), place.access.region);
-        self.writes.0[callee].as_ref().is_none_or(|regions| regions.iter().any(overlaps))
+        self.writes[callee].overlaps(self.module, place.access.region)
     }
 
     pub fn may_share_object(&self, a: Value, b: Value) -> bool {

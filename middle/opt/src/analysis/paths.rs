@@ -5,8 +5,15 @@ use langc_ssa::{Block, BlockData, Body, Op, Terminator};
 
 /// The blocks that the entry reaches through the first `followed` successors of each terminator.
 pub fn reachable_by(body: &Body, followed: impl Fn(&Terminator) -> usize) -> EntitySet<Block> {
+    reachable_from(body, vec![Body::ENTRY], followed)
+}
+
+pub fn reachable_from(
+    body: &Body,
+    mut pending: Vec<Block>,
+    followed: impl Fn(&Terminator) -> usize,
+) -> EntitySet<Block> {
     let mut reached = EntitySet::with_capacity(body.blocks.len());
-    let mut pending = vec![Body::ENTRY];
     while let Some(block) = pending.pop() {
         if reached.insert(block) {
             let terminator = &body.blocks[block].terminator;

@@ -56,6 +56,11 @@ pub fn is_mask(number: i128) -> bool {
     number >= 0 && number & number.wrapping_add(1) == 0
 }
 
+/// Whether the number is as far from 0 as the ends of 32-bit types, which real data seldom reach.
+pub fn is_word_limit(number: i128) -> bool {
+    number.unsigned_abs() >= i32::MAX as u128
+}
+
 /// The greatest distance of a member from 0.
 pub fn magnitude(range: Interval) -> i128 {
     range.max().max(range.min().saturating_neg())

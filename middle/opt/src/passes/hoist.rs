@@ -14,7 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 const MAX_WRITERS: usize = 64;
 
 pub fn run(module: &mut Module) {
-    let writes = Writes::new(module);
+    let writes = writes(module);
     each_body(module, |body, module| {
         add_preheaders(body);
         let graph = Graph::new(body);
@@ -36,7 +36,7 @@ enum Action {
 pub fn hoist(
     body: &mut Body,
     module: &Module,
-    writes: &Writes,
+    writes: &Footprints,
     view: LoopView,
     fallback: Option<Block>,
 ) {

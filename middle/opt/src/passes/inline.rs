@@ -11,6 +11,8 @@ use langc_ssa::*;
 const TINY: usize = 20;
 const IN_LOOP: usize = 90;
 const ONLY_CALL: usize = 600;
+/// A recursive function up to this weight is inlined into itself once, which halves its calls.
+const RECURSION: usize = 40;
 /// A caller grows no further than this, since LLVM is not linear in the size of a function.
 const MAX_CALLER: usize = 4000;
 /// LLVM lets the slots of the functions that it inlines share their space. This pass cannot.
@@ -28,6 +30,9 @@ struct Measure {
 }
 
 impl Measure {
+    fn is_short_recursion(self) -> bool {
+        self.weight <= RECURSION && !self.has_loop
+    }
     fn new(body: &Body) -> Self {
         let graph = Graph::new(body);
         let usual = usual_blocks(body);
@@ -53,9 +58,15 @@ pub fn run(module: &mut Module) {
     let mut inliner = Inliner { calls: &calls, measures, growth_left: FREE_GROWTH + total / 2 };
     for &caller in calls.groups.iter().flatten() {
         let Some(mut body) = module.functions[caller].body.take() else { continue };
-        if inliner.inline_into(caller, &mut body, module) {
-            simplify(&mut body);
-            inliner.measures[caller] = Measure::new(&body);
+        inliner.inline_into(caller, &mut body, |callee| {
+            module.functions[callee]
+                .body
+                .as_ref()
+                .filter(|_| !calls.recursive.contains(callee) && !module.functions[callee].cold)
+        });
+        if calls.recursive.contains(caller) && inliner.measures[caller].is_short_recursion() {
+            let own = body.clone();
+            inliner.inline_into(caller, &mut body, |callee| (callee == caller).then_some(&own));
         }
         module.functions[caller].body = Some(body);
     }
@@ -68,13 +79,22 @@ struct Inliner<'a> {
 }
 
 impl Inliner<'_> {
-    fn inline_into(&mut self, caller: FuncId, body: &mut Body, module: &Module) -> bool {
+    /// `offered` gives the bodies that may be inlined.
+    fn inline_into<'m>(
+        &mut self,
+        caller: FuncId,
+        body: &mut Body,
+        offered: impl Fn(FuncId) -> Option<&'m Body>,
+    ) {
         let mut in_loops = EntitySet::new();
         in_loops.extend(find_loops(body, &Graph::new(body)).into_iter().flat_map(|it| it.blocks));
         let before = body.blocks.len();
         for block in usual_blocks(body).iter() {
-            let mut choose =
-                |call: &Call| self.choose(module, caller, call, in_loops.contains(block));
+            let mut choose = |call: &Call| {
+                let callee = direct_callee(call)?;
+                offered(callee)
+                    .filter(|_| self.accepts(caller, callee, call, in_loops.contains(block)))
+            };
             let mut current = block;
             let terminator = std::mem::take(&mut body.blocks[block].terminator);
             for inst in std::mem::take(&mut body.blocks[block].insts) {
@@ -95,34 +115,35 @@ impl Inliner<'_> {
                 _ => terminator,
             };
         }
-        body.blocks.len() > before
+        if body.blocks.len() > before {
+            simplify(body);
+            self.measures[caller] = Measure::new(body);
+        }
     }
 
-    /// The callee's body, if the call is worth inlining.
-    fn choose<'m>(
-        &mut self,
-        module: &'m Module,
-        caller: FuncId,
-        call: &Call,
-        in_loop: bool,
-    ) -> Option<&'m Body> {
-        let callee = direct_callee(call).filter(|&id| !self.calls.recursive.contains(id))?;
-        let function = &module.functions[callee];
-        let body = function.body.as_ref().filter(|_| !function.cold)?;
+    /// Whether the call is worth inlining. If so, it is paid for.
+    fn accepts(&mut self, caller: FuncId, callee: FuncId, call: &Call, in_loop: bool) -> bool {
         let Measure { weight, has_loop, frame_bytes, has_tail_call } = self.measures[callee];
         let is_only_call = self.calls.call_sites[callee] == 1 && !self.calls.open.contains(callee);
         let growth = if is_only_call { 0 } else { weight.saturating_sub(3 + call.args.len()) };
         let limit = match () {
             _ if is_only_call => ONLY_CALL,
+            _ if callee == caller => 4 * RECURSION,
             _ if in_loop && !has_loop => IN_LOOP,
             _ => TINY,
         };
         let frame_limit = if self.calls.recursive.contains(caller) { 0 } else { MAX_FRAME_BYTES };
         let fits = weight <= TINY || self.measures[caller].weight + weight <= MAX_CALLER;
-        (weight <= limit && frame_bytes <= frame_limit && fits && !has_tail_call).then_some(())?;
-        self.growth_left = self.growth_left.checked_sub(growth)?;
-        self.measures[caller].weight += weight;
-        Some(body)
+        let is_accepted = weight <= limit
+            && frame_bytes <= frame_limit
+            && fits
+            && !has_tail_call
+            && growth <= self.growth_left;
+        if is_accepted {
+            self.growth_left -= growth;
+            self.measures[caller].weight += weight;
+        }
+        is_accepted
     }
 }
 

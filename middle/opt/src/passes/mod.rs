@@ -1,9 +1,12 @@
 //! One pass a module, each with one entry point, `run`.
 
+pub mod carry;
 pub mod count;
 pub mod dead_code;
+pub mod extremes;
 pub mod hoist;
 pub mod inline;
+pub mod lift;
 pub mod number;
 pub mod promote;
 pub mod propagate;
@@ -12,8 +15,10 @@ pub mod prune;
 pub mod separate;
 pub mod signatures;
 pub mod simplify;
+pub mod sink;
 pub mod stack;
 pub mod tail_calls;
 pub mod thread;
 pub mod unroll;
 pub mod version;
+pub mod widen;

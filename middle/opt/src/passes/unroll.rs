@@ -33,11 +33,12 @@ pub fn run(module: &mut Module) {
 }
 
 fn worthwhile_rounds(body: &Body, view: LoopView) -> Option<(Block, i128)> {
-    let (preheader, test) = (view.shape.preheader?, view.test(body)?);
+    let preheader = view.shape.preheader?;
+    let (test, step) = view.tests(body).into_iter().find_map(|test| Some((test, test.step?)))?;
     let start =
         body.as_int(entry_edge(body, preheader).args[view.param_index(body, test.counter)?])?;
     let distance = body.as_int(test.limit)?.checked_sub(start)?.checked_sub(test.offset)?;
-    let rounds = (distance.checked_mul(test.step.signum())?.max(1) - 1) / test.step.abs() + 1;
+    let rounds = (distance.checked_mul(step.signum())?.max(1) - 1) / step.abs() + 1;
     let blocks = || view.shape.blocks.iter().map(|&block| &body.blocks[block]);
     let has_check = blocks().any(|data| matches!(data.terminator, Terminator::Check { .. }));
     let has_call = blocks().any(|data| data.calls().next().is_some());

@@ -20,13 +20,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 #[derive(Clone, Copy)]
 enum Action<'m> {
     Inst(&'m Inst),
-    /// A load at a constant offset from a pointer, as from a table of methods.
-    Entry {
-        load: &'m Inst,
-        table: Value,
-        offset: i128,
-    },
-
+    /// A load at a constant offset from a pointer, and its result.
+    Field(Place, Value),
     Call(&'m Call, Receivers<'m>),
 }
 
@@ -49,6 +44,7 @@ pub struct Flow<'m> {
     rules: PrimaryMap<Rule, (FuncId, Action<'m>)>,
     /// The sites that each rule has made its links for; `None` stands for the unknown.
     linked: FxHashSet<(Rule, Option<Site>)>,
+    initial: FxHashMap<(GlobalId, Scalar), Node>,
     objects: FxHashMap<Site, Object>,
 }
 
@@ -98,9 +94,18 @@ impl<'m> Flow<'m> {
         let mut network = Network::default();
         let outside = network.add(Type::Ptr);
         network.give_up(outside);
-        let (first_nodes, results, rules, linked, objects) = Default::default();
-        let mut flow =
-            Self { module, network, first_nodes, results, outside, rules, linked, objects };
+        let (first_nodes, results, rules, linked, initial, objects) = Default::default();
+        let mut flow = Self {
+            module,
+            network,
+            first_nodes,
+            results,
+            outside,
+            rules,
+            linked,
+            initial,
+            objects,
+        };
         let bodies =
             || module.functions.iter().filter_map(|(id, it)| Some((id, it.body.as_ref()?)));
         bodies().for_each(|(id, body)| flow.add_nodes(id, body));
@@ -143,8 +148,8 @@ impl<'m> Flow<'m> {
                     (Op::Call(call), _) => {
                         Action::Call(call, Receivers::Values([&inst.results, &[]]))
                     }
-                    (Op::Load { .. }, Some(Place { base, index: None, offset, .. })) => {
-                        Action::Entry { load: inst, table: base, offset }
+                    (Op::Load { .. }, Some(place @ Place { index: None, .. })) => {
+                        Action::Field(place, inst.results[0])
                     }
                     _ => Action::Inst(inst),
                 };
@@ -187,7 +192,7 @@ impl<'m> Flow<'m> {
             |value| self.network.watch(Node::new(self.first_nodes[id] + Value::index(value)), rule);
         match action {
             Action::Inst(inst) => inst.op.for_each_operand(watch),
-            Action::Entry { table, .. } => [table].into_iter().for_each(watch),
+            Action::Field(place, _) => [place.base].into_iter().for_each(watch),
             Action::Call(call, _) => call.for_each_operand(watch),
         }
         self.fire(rule);
@@ -208,8 +213,14 @@ impl<'m> Flow<'m> {
     fn fire(&mut self, rule: Rule) {
         match self.rules[rule] {
             (id, Action::Inst(inst)) => self.inst(rule, id, inst),
-            (id, Action::Entry { load, table, offset }) => {
-                self.entry(rule, id, load, table, offset)
+            (id, Action::Field(place, result)) => {
+                self.load(
+                    rule,
+                    self.node(id, place.base),
+                    Some(place.offset),
+                    place.access,
+                    self.node(id, result),
+                );
             }
             (id, Action::Call(call, results)) => self.call(rule, id, call, results),
         }
@@ -227,7 +238,7 @@ impl<'m> Flow<'m> {
         let node = |value: Value| Node::new(first + value.index());
         match inst.op {
             Op::Load { address, access } => {
-                self.load(rule, node(address), access, node(inst.results[0]))
+                self.load(rule, node(address), None, access, node(inst.results[0]))
             }
             Op::Store { address, value, access } => {
                 for site in self.new_targets(rule, node(address)) {
@@ -278,30 +289,33 @@ impl<'m> Flow<'m> {
         }
     }
 
-    fn load(&mut self, rule: Rule, address: Node, access: Access, result: Node) {
-        for site in self.new_targets(rule, address) {
+    /// `offset` is the distance of the address from `pointer`, if that is a constant.
+    fn load(
+        &mut self,
+        rule: Rule,
+        pointer: Node,
+        offset: Option<i128>,
+        access: Access,
+        result: Node,
+    ) {
+        for site in self.new_targets(rule, pointer) {
             match site.map(|site| self.cell(site, access)) {
                 Some(cell) => self.network.link(cell, result),
                 None => self.network.give_up(result),
             }
         }
-    }
-
-    fn entry(&mut self, rule: Rule, id: FuncId, load: &Inst, table: Value, offset: i128) {
-        let Op::Load { access, .. } = load.op else { return };
-        let (table, result) = (self.node(id, table), self.node(id, load.results[0]));
-        let targets = self.network.targets(table);
-        let constant = |site: &Site| match *site {
-            Site::Global(id) => Some(&self.module.globals[id]).filter(|global| !global.writable),
-            _ => None,
-        };
-        match targets.sites.iter().map(constant).collect::<Option<Vec<_>>>() {
-            Some(tables) if !targets.interior && !targets.unknown => {
-                for table in tables {
-                    self.seed_constant(result, initial_value(table, offset, access.scalar));
-                }
+        let targets = self.network.targets(pointer);
+        for site in targets.sites {
+            let Site::Global(id) = site else { continue };
+            if let Some(offset) = offset.filter(|_| !targets.interior) {
+                self.seed_constant(
+                    result,
+                    initial_value(&self.module.globals[id], offset, access.scalar),
+                );
+            } else {
+                let initial = self.initial_contents(id, access.scalar);
+                self.network.seed(result, self.network.fact(initial).clone());
             }
-            _ => self.load(rule, table, access, result),
         }
     }
 

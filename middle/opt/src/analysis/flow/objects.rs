@@ -33,7 +33,7 @@ pub struct Object {
 }
 
 impl Flow<'_> {
-    /// The node for what `access` reads and writes in the objects of `site`.
+    /// The node for what is stored where `access` reaches in the objects of `site`.
     pub(super) fn cell(&mut self, site: Site, access: Access) -> Node {
         let Access { region, scalar, mode } = access;
         if mode != AccessMode::Plain {
@@ -63,31 +63,38 @@ impl Flow<'_> {
         }
         object.cells.push(cell);
         object.events.clone().into_iter().for_each(|event| self.apply(event, cell));
-        match site {
-            Site::Global(id) => self.seed_from_global(&self.module.globals[id], cell),
-            _ => self.apply(Event::Zeroed(None), cell),
+        if !matches!(site, Site::Global(_)) {
+            self.apply(Event::Zeroed(None), cell);
         }
         cell.node
     }
 
-    fn seed_from_global(&mut self, global: &Global, cell: Cell) {
-        let size = cell.scalar.bytes();
-        let written = (0..global.bytes.len() as u64).step_by(size as usize);
+    /// The node for all that a global holds at the start, seen as scalars of one kind.
+    pub(super) fn initial_contents(&mut self, id: GlobalId, scalar: Scalar) -> Node {
+        if let Some(&known) = self.initial.get(&(id, scalar)) {
+            return known;
+        }
+        let (global, node) = (&self.module.globals[id], self.network.add(scalar.full_type()));
+        self.initial.insert((id, scalar), node);
+        let written = (0..global.bytes.len() as u64).step_by(scalar.bytes() as usize);
         let pointers = global.pointers.iter().map(|&(offset, _)| offset);
         let mut range: Option<Interval> = None;
-        for offset in written.chain(pointers).filter(|offset| offset + size <= global.size) {
-            match initial_value(global, offset.into(), cell.scalar) {
+        for offset in
+            written.chain(pointers).filter(|offset| offset + scalar.bytes() <= global.size)
+        {
+            match initial_value(global, offset.into(), scalar) {
                 Some(Constant::Int(number)) => {
                     let number = Interval::single(number);
                     range = Some(range.map_or(number, |range| range.union(number)));
                 }
-                other => self.seed_constant(cell.node, other),
+                other => self.seed_constant(node, other),
             }
         }
-        range.into_iter().for_each(|range| self.network.seed(cell.node, Fact::Int(range)));
+        range.into_iter().for_each(|range| self.network.seed(node, Fact::Int(range)));
         if (global.bytes.len() as u64) < global.size {
-            self.apply(Event::Zeroed(None), cell);
+            self.seed_constant(node, from_bits(scalar, 0));
         }
+        node
     }
 
     pub(super) fn seed_constant(&mut self, node: Node, constant: Option<Constant>) {

@@ -3,6 +3,7 @@
 
 mod fold;
 mod loads;
+mod params;
 
 use crate::analysis::*;
 use crate::edit::{Substitution, can_stand_for, each_body};
@@ -10,18 +11,20 @@ use langc_ssa::*;
 use rustc_hash::FxHashMap;
 
 pub fn run(module: &mut Module) {
-    let writes = Writes::new(module);
+    let writes = writes(module);
     each_body(module, |body, module| number_values(body, module, &writes));
 }
 
-pub fn number_values(body: &mut Body, module: &Module, writes: &Writes) {
+pub fn number_values(body: &mut Body, module: &Module, writes: &Footprints) {
     let graph = Graph::new(body);
+    let definitions = Definitions::new(body, &graph.cfg);
+    let substitution = params::merge_equal_params(body, &graph, &definitions);
     let mut numbering = Numbering {
         module,
         writes,
         graph: &graph,
-        definitions: Definitions::new(body, &graph.cfg),
-        substitution: Substitution::default(),
+        definitions,
+        substitution,
         computed: FxHashMap::default(),
     };
     for step in graph.dominators.walk() {
@@ -34,7 +37,7 @@ pub fn number_values(body: &mut Body, module: &Module, writes: &Writes) {
 
 struct Numbering<'a> {
     module: &'a Module,
-    writes: &'a Writes,
+    writes: &'a Footprints,
     graph: &'a Graph,
     definitions: Definitions,
     substitution: Substitution,

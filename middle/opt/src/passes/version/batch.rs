@@ -8,6 +8,7 @@
 use super::demands::{Demand, Ordering, Origin, dependents};
 use super::extent::{Extents, Side};
 use super::lanes::{Lanes, Stream};
+use super::rounds::Rounds;
 use super::wrapping::Unchecked;
 use super::{Context, Pair, at_least};
 use crate::analysis::*;
@@ -42,6 +43,8 @@ enum Source {
     Magnitude(Value),
     /// Whether the ordering is broken.
     Breach(Ordering),
+    /// Whether the condition is false.
+    Failure(Value),
 }
 
 /// The start of one batch.
@@ -60,17 +63,23 @@ impl Batches {
         context: &Context,
         view: LoopView,
         pair: &Pair,
-        (test, all_rounds): (Test, Value),
+        rounds: Rounds,
         open: &[Demand],
     ) -> Option<()> {
         let (body, header) = (&mut *entry.body, view.shape.header);
+        let (test, all_rounds) = (rounds.test?, rounds.count);
         let can_resume = body.blocks[pair.resume.target].params == pair.original_params
             && body.blocks[header].params.starts_with(&pair.resume.args);
         (can_resume && body.range_of(all_rounds).max() >= MIN_ROUNDS).then_some(())?;
-        let lanes = Lanes::find(body, view, test, open)?;
-        let Context { module, writes, is_recursive } = *context;
+        let mut lanes = Lanes::find(body, view, test, open)?;
+        let Context { module, writes, still_read, is_recursive } = *context;
         let aliasing = Aliasing { module, writes, body, definitions: view.definitions };
         let unchecked = Unchecked::plan(&aliasing, view, &lanes, open)?;
+        // The checked loop overwrites what a batch stored, unless it fails; and then nobody may look.
+        lanes.stores.retain(|store| {
+            still_read.overlaps(module, store.place.access.region)
+                || is_read_back(&aliasing, view, &store.place)
+        });
         let size = batch_size(&lanes.stores, is_recursive)?;
 
         let outer = Replica::new(body, &[header]);
@@ -134,6 +143,14 @@ impl Batches {
     }
 }
 
+fn is_read_back(aliasing: &Aliasing, view: LoopView, stored: &Place) -> bool {
+    view.insts(aliasing.body).any(|(_, inst)| {
+        matches!(inst.op, Op::Load { address, access }
+            if aliasing.module.regions_overlap(access.region, stored.access.region)
+                && aliasing.may_share_object(address, stored.base))
+    })
+}
+
 fn batch_size(stores: &[Stream], is_recursive: bool) -> Option<i128> {
     let moving = stores.iter().filter(|it| it.stride != 0);
     let bytes: i128 =
@@ -161,7 +178,7 @@ impl<'a> Batch<'a> {
         size: i128,
     ) -> Option<Self> {
         let mut extents = Extents::new(at, view, starts.clone());
-        let left = extents.count_rounds(test)?;
+        let left = Rounds::counted(&mut extents, test)?.count;
         let left = extents.at.narrow(left, Interval::new(1, i128::MAX));
         Some(Self { view, test, starts, rounds: extents.at.with_number(IntOp::Min, left, size) })
     }
@@ -172,7 +189,8 @@ impl<'a> Batch<'a> {
             self.view,
             self.starts.clone(),
         );
-        extents.rounds = Some((self.test, self.rounds));
+        extents.rounds =
+            Some(Rounds { stay: self.test.stay, count: self.rounds, test: Some(self.test) });
         extents
     }
 
@@ -234,16 +252,33 @@ impl<'a> Batch<'a> {
     ) -> Option<Vec<Tally>> {
         let (mut tallies, mut inferred) = (Vec::new(), Vec::new());
         for demand in open {
-            for &ordering in demand.orderings.as_ref()? {
-                let is_summed =
-                    [ordering.left, ordering.right].iter().any(|it| lanes.accumulated.contains(it));
-                if is_summed
-                    || is_wide(at.body, ordering)
-                    || !matches!(demand.origin, Origin::Check(..))
+            let is_inferred = |ordering: &Ordering| {
+                [ordering.left, ordering.right].iter().any(|it| lanes.accumulated.contains(it))
+                    || is_wide(at.body, *ordering)
+            };
+            let orderings = demand.orderings.as_ref()?;
+            match demand.origin {
+                Origin::Check(_, condition)
+                    if orderings.len() > 1 && !orderings.iter().any(is_inferred) =>
                 {
-                    inferred.push((demand.block, ordering));
-                } else {
-                    tallies.push(Tally::test(&mut at, unchecked, demand.block, ordering, undo));
+                    tallies.push(Tally::at_most(
+                        &mut at,
+                        demand.block,
+                        Source::Failure(condition),
+                        Interval::BOOL,
+                        0,
+                        undo,
+                    ));
+                }
+                _ => {
+                    let (later, tested): (Vec<_>, Vec<_>) =
+                        orderings.iter().copied().partition(is_inferred);
+                    inferred.extend(later.into_iter().map(|ordering| (demand.block, ordering)));
+                    tallies.extend(
+                        tested
+                            .into_iter()
+                            .map(|it| Tally::test(&mut at, unchecked, demand.block, it, undo)),
+                    );
                 }
             }
         }
@@ -298,7 +333,8 @@ impl<'a> Batch<'a> {
 
     /// Enters the loop, which now ends with the batch and then goes to `finish`.
     fn enter(&self, mut at: Emitter, finish: Block) {
-        let Test { block: header, stay, counter, step, .. } = self.test;
+        let Test { block: header, stay, counter, rises, .. } = self.test;
+        let step = self.test.step.expect("the rounds are counted");
         let index = self.view.param_index(at.body, counter).expect("a counter is a parameter");
         let travel = at.with_number(IntOp::Mul, self.rounds, step);
         let end = at.int(IntOp::Add, self.starts[index], travel);
@@ -306,7 +342,7 @@ impl<'a> Batch<'a> {
         at.finish(Terminator::Jump(Edge { target: header, args: self.starts.clone() }));
         at.block = header;
         let condition =
-            at.compare(if step > 0 { Comparison::Lt } else { Comparison::Gt }, counter, end);
+            at.compare(if rises { Comparison::Lt } else { Comparison::Gt }, counter, end);
         let then = edges_to(at.body, header, stay).next().expect("the test leads there").clone();
         at.finish(Terminator::Branch { condition, then, otherwise: finish.into() });
     }
@@ -318,7 +354,7 @@ fn is_wide(body: &Body, ordering: Ordering) -> bool {
         |(tested, limit)| {
             body.as_int(limit).is_some_and(|limit| {
                 let lane = Interval::single(limit).width();
-                limit.unsigned_abs() >= i32::MAX as u128 && body.range_of(tested).width() > lane
+                is_word_limit(limit) && body.range_of(tested).width() > lane
             })
         },
     )
@@ -349,6 +385,17 @@ impl Tally {
             }
             _ => (Source::Breach(ordering), Interval::BOOL, 0),
         };
+        Self::at_most(at, block, source, range, limit, undo)
+    }
+
+    fn at_most(
+        at: &mut Emitter,
+        block: Block,
+        source: Source,
+        range: Interval,
+        limit: i128,
+        undo: Block,
+    ) -> Self {
         let (tally, total) = Self::new(at, block, source, range);
         let limit = at.body.int(limit);
         let holds = at.compare(Comparison::Le, total, limit);
@@ -376,6 +423,7 @@ impl Tally {
                 at.typed(Op::Int(IntOp::Xor, value, sign), Type::Int(self.range))
             }
             Source::Magnitude(value) => value,
+            Source::Failure(condition) => at.with_number(IntOp::Xor, condition, 1),
             Source::Breach(Ordering { left, gap, right }) => {
                 at.compare(if gap == 0 { Comparison::Gt } else { Comparison::Ge }, left, right)
             }

@@ -67,7 +67,7 @@ pub fn demands(body: &Body, view: LoopView) -> Vec<Demand> {
         for (index, inst) in body.blocks[block].insts.iter().enumerate() {
             if let Op::Int(op @ (IntOp::Min | IntOp::Max), sum, end) = inst.op
                 && accumulated.contains(&sum)
-                && body.as_int(end).is_some_and(|end| end.unsigned_abs() >= i32::MAX as u128)
+                && body.as_int(end).is_some_and(is_word_limit)
             {
                 let (left, right) = if op == IntOp::Min { (sum, end) } else { (end, sum) };
                 let orderings = Some(vec![Ordering { left, gap: 0, right }]);

@@ -2,6 +2,7 @@
 //! interval arithmetic whose ends are computed when the program runs. The arithmetic is exact, so
 //! nothing in it can wrap.
 
+use super::rounds::Rounds;
 use crate::analysis::*;
 use crate::edit::Emitter;
 use langc_ssa::*;
@@ -52,8 +53,8 @@ pub struct Extents<'a, 'b> {
     view: LoopView<'a>,
     /// The header's parameters at the start.
     starts: Values,
-    /// The loop's test, and at most how many rounds pass it, which is at least 1.
-    pub rounds: Option<(Test, Value)>,
+    /// Their count is at least 1.
+    pub rounds: Option<Rounds>,
     /// Bounds that are given rather than derived.
     pub given: FxHashMap<(Value, Side), Value>,
     /// Holds the end of the type while a bound is being derived, which ends any cycle.
@@ -72,18 +73,15 @@ impl<'a, 'b> Extents<'a, 'b> {
         }
     }
 
-    /// At most how many rounds pass the test. It may be 0 or less.
-    pub fn count_rounds(&mut self, test: Test) -> Option<Value> {
-        let start = self.starts[self.view.param_index(self.at.body, test.counter)?];
-        let side = if test.step > 0 { Side::High } else { Side::Low };
-        let limit = self.bound(test.limit, side, self.view.shape.header);
+    pub fn start_of(&self, param: Value) -> Option<Value> {
+        Some(self.starts[self.view.param_index(self.at.body, param)?])
+    }
+
+    /// For use before the rounds are known, so it is not remembered.
+    pub fn bound_in_any_round(&mut self, value: Value, side: Side) -> Bound {
+        let bound = self.bound(value, side, self.view.shape.header);
         self.known.clear();
-        let (far, near) = if test.step > 0 { (limit.value, start) } else { (start, limit.value) };
-        let distance = self.at.int(IntOp::Sub, far, near);
-        let slack = test.step.abs() - 1 - test.offset * test.step.signum();
-        let distance = self.at.with_number(IntOp::Add, distance, slack);
-        let rounds = self.at.with_number(IntOp::Div, distance, test.step.abs());
-        (limit.doubt == 0 && self.at.body.range_of(rounds).bits() <= MAX_BITS).then_some(rounds)
+        bound
     }
 
     /// Holds for `value` whenever `block` runs.
@@ -133,7 +131,8 @@ impl<'a, 'b> Extents<'a, 'b> {
         let mut limits = Vec::new();
         for decided in graph.ancestors(block).take_while(|&it| it != shape.header) {
             let Some((condition, holds)) = self.branch_to(decided) else { continue };
-            if self.rounds.is_some_and(|(test, _)| test.stay == decided && test.counter == value) {
+            let test = self.rounds.and_then(|rounds| rounds.test);
+            if test.is_some_and(|test| test.stay == decided && test.counter == value) {
                 continue;
             }
             let parts = if holds {
@@ -203,21 +202,12 @@ impl<'a, 'b> Extents<'a, 'b> {
         Bound { value: self.at.int(op, a.value, b.value), doubt }
     }
 
-    /// What arrives at a parameter of a block other than the header.
-    fn arguments(&self, param: Value) -> Option<Values> {
-        let (body, block) = (&*self.at.body, self.view.definitions.block(param)?);
-        let index = body.blocks[block].params.iter().position(|&it| it == param)?;
-        let args: Values =
-            self.view.graph.incoming(body, block).map(|edge| edge.args[index]).collect();
-        (block != self.view.shape.header && !args.is_empty()).then_some(args)
-    }
-
     fn derive(&mut self, value: Value, side: Side, block: Block) -> Option<Bound> {
         if let Some(index) = self.view.param_index(self.at.body, value) {
             return self.of_carried(value, index, side, block);
         }
         let alternatives = match self.view.definitions.op(value) {
-            None => self.arguments(value)?,
+            None => self.view.arguments(self.at.body, value)?,
             Some(&Op::Select { then, otherwise, .. }) => Values::from_slice(&[then, otherwise]),
             Some(&Op::Narrow(inner)) => return Some(self.bound(inner, side, block)),
             Some(&Op::Int(op, left, right)) => {
@@ -324,11 +314,10 @@ impl<'a, 'b> Extents<'a, 'b> {
         if (side == Side::High && range.max() <= 0) || (side == Side::Low && range.min() >= 0) {
             return Some(start);
         }
-        let (test, rounds) = self.rounds?;
+        let Rounds { stay, count, .. } = self.rounds?;
         let graph = self.view.graph;
-        let has_passed =
-            graph.cfg.predecessors(test.stay).len() == 1 && graph.dominates(test.stay, block);
-        let earlier = self.at.with_number(IntOp::Add, rounds, -i128::from(has_passed));
+        let has_passed = graph.cfg.predecessors(stay).len() == 1 && graph.dominates(stay, block);
+        let earlier = self.at.with_number(IntOp::Add, count, -i128::from(has_passed));
         (range.bits() + self.at.body.range_of(earlier).bits() <= MAX_BITS).then_some(())?;
         // A variable that moves both ways, such as the depth of a stack, seldom gets far.
         let other =
@@ -364,11 +353,14 @@ impl<'a, 'b> Extents<'a, 'b> {
         if value == param || !self.view.defines(value) {
             return (value == param).then_some(zero);
         }
-        let block = self.rounds.map_or(self.view.shape.header, |(test, _)| test.stay);
+        let block = self.rounds.map_or(self.view.shape.header, |rounds| rounds.stay);
         match self.view.definitions.op(value) {
             None => {
-                let gains =
-                    self.arguments(value)?.into_iter().map(|it| self.gain(it, param, side, budget));
+                let gains = self
+                    .view
+                    .arguments(self.at.body, value)?
+                    .into_iter()
+                    .map(|it| self.gain(it, param, side, budget));
                 let gains = gains.collect::<Option<_>>()?;
                 self.outermost(side, gains)
             }

@@ -6,6 +6,7 @@ mod batch;
 mod demands;
 mod extent;
 mod lanes;
+mod rounds;
 mod wrapping;
 
 use super::hoist::hoist;
@@ -16,6 +17,7 @@ use crate::edit::*;
 use demands::{Demand, demands};
 use extent::Extents;
 use langc_ssa::*;
+use rounds::Rounds;
 use rustc_hash::FxHashMap;
 
 const MAX_LOOP_WEIGHT: usize = 400;
@@ -25,8 +27,9 @@ const FREE_GROWTH: usize = 3000;
 const LOAD_DEPTH: usize = 3;
 
 pub fn run(module: &mut Module) {
-    let writes = Writes::new(module);
-    let recursive = CallGraph::new(module).recursive;
+    let writes = writes(module);
+    let calls = CallGraph::new(module);
+    let still_read = reads_after_errors(module, &calls);
     let blocks =
         module.functions.values().flat_map(|it| &it.body).flat_map(|it| it.blocks.values());
     let mut growth_left = FREE_GROWTH + blocks.map(weight).sum::<usize>() / 4;
@@ -34,7 +37,9 @@ pub fn run(module: &mut Module) {
         let Some(mut body) = module.functions[id].body.take() else { continue };
         let pairs = copy_loops(&mut body, &mut growth_left);
         if !pairs.is_empty() {
-            let context = Context { module, writes: &writes, is_recursive: recursive.contains(id) };
+            let is_recursive = calls.recursive.contains(id);
+            let context =
+                Context { module, writes: &writes, still_read: &still_read[id], is_recursive };
             improve_twins(&mut body, &context, &pairs);
         }
         module.functions[id].body = Some(body);
@@ -43,7 +48,9 @@ pub fn run(module: &mut Module) {
 
 struct Context<'a> {
     module: &'a Module,
-    writes: &'a Writes,
+    writes: &'a Footprints,
+    /// What may be read after an error in this function.
+    still_read: &'a Regions,
     is_recursive: bool,
 }
 
@@ -137,12 +144,12 @@ fn test_ahead(
     batches: &mut batch::Batches,
 ) -> bool {
     let Some(preheader) = view.shape.preheader else { return false };
-    let (entry, test, demands) =
-        (entry_edge(body, preheader), view.test(body), demands(body, view));
+    let (entry, demands) = (entry_edge(body, preheader), demands(body, view));
     let mut extents = Extents::new(Emitter { body, block: preheader }, view, entry.args.clone());
-    if let Some((test, rounds)) = test.and_then(|test| Some((test, extents.count_rounds(test)?))) {
-        extents.rounds = Some((test, at_least(&mut extents.at, rounds, 1, pair.fallback)));
-    }
+    extents.rounds = Rounds::new(&mut extents, view).map(|rounds| Rounds {
+        count: at_least(&mut extents.at, rounds.count, 1, pair.fallback),
+        ..rounds
+    });
     let (mut met, mut open) = (Vec::<Demand>::new(), Vec::new());
     for demand in demands {
         match demand.ahead(&mut extents, view) {
