@@ -92,7 +92,7 @@ impl Checker<'_> {
         let mut outputs = targets(&signature.outputs, written.map_or(&[], |own| &own.outputs));
         let raises = signature.raises;
         if let Some(holder) = holder {
-            let is_erased = self.is_erased(holder);
+            let is_erased = self.program.is_erased(holder);
             for target in parameters.iter_mut().chain(&mut outputs) {
                 target.is_erased = is_erased && self.is_generic(target.holding.ty);
                 target.holding.ty = self.substitute(target.holding.ty, holder);

@@ -63,10 +63,10 @@ impl Checker<'_> {
         while let Some(id) = next.filter(|&id| !self.records[id].has_method_table) {
             self.records[id].has_method_table = true;
             waiting.push(id);
-            next = self.base_record(id);
+            next = self.program.base_of(id);
         }
         for id in waiting.into_iter().rev() {
-            if let Some(base) = self.base_record(id) {
+            if let Some(base) = self.program.base_of(id) {
                 let inherited = self.program.records[base].dynamic_methods.clone();
                 self.program.records[id].dynamic_methods = inherited;
             }
@@ -74,10 +74,6 @@ impl Checker<'_> {
                 self.inside(id, |this| this.place_method(id, name, method));
             }
         }
-    }
-
-    fn base_record(&self, record: RecordId) -> Option<RecordId> {
-        self.record_of(self.program.records[record].base?)
     }
 
     pub fn is_dynamic(&self, method: FunctionId) -> bool {
@@ -169,7 +165,8 @@ impl Checker<'_> {
                 }
                 visits[record] = Visit::Open;
                 let field = fields.get(part).copied();
-                let inner = field.map_or(self.base_record(record), |id| self.record_in_place(id));
+                let inner =
+                    field.map_or(self.program.base_of(record), |id| self.record_in_place(id));
                 match inner.map(|inner| (inner, visits[inner])) {
                     Some((inner, Visit::New)) => path.push((inner, 0)),
                     Some((inner, Visit::Open)) => self.break_cycle(inner, &path),
@@ -183,7 +180,7 @@ impl Checker<'_> {
         let holding = self.program.fields[field].variable.holding;
         let innermost =
             std::iter::successors(Some(holding.ty), |&ty| self.element_of(ty)).last()?;
-        self.record_of(innermost.id).filter(|_| holding.access.is_in_place())
+        self.program.record_of(innermost.id).filter(|_| holding.access.is_in_place())
     }
 
     fn break_cycle(&mut self, record: RecordId, path: &[(RecordId, usize)]) {

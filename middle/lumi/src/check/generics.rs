@@ -67,11 +67,6 @@ impl Checker<'_> {
         self.fail(Diagnostic::error(argument.span, title).hint(hint))
     }
 
-    pub fn is_erased(&self, ty: TypeId) -> bool {
-        matches!(&self.program.types[ty], TypeKind::Record(record, arguments)
-            if arguments.len() < self.program.records[*record].parameters.len())
-    }
-
     /// Whether `ty` mentions a parameter for which `wanted` holds.
     pub fn mentions(&self, ty: TypeId, wanted: &impl Fn(Parameter) -> bool) -> bool {
         match self.program.types[ty] {

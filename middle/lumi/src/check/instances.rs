@@ -165,7 +165,7 @@ impl<'a> Checker<'a> {
 
     fn next_depth(&mut self, arguments: &Arguments, span: Span) -> Fallible<u32> {
         let inner = static_types(arguments)
-            .filter_map(|ty| self.records[self.record_of(ty.id)?].instance.as_ref());
+            .filter_map(|ty| self.records[self.program.record_of(ty.id)?].instance.as_ref());
         let depth =
             inner.chain(self.current_instance()).map(|other| other.depth).max().unwrap_or(0) + 1;
         let title = if depth >= DEPTH_LIMIT {

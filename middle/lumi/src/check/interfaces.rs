@@ -51,7 +51,7 @@ impl<'a> Checker<'a> {
 
     fn supported_interface(&mut self, syntax: &ast::Type) -> Fallible<RecordId> {
         let ty = self.reference_type(syntax)?;
-        match self.record_of(ty.id) {
+        match self.program.record_of(ty.id) {
             Some(record) if self.is_interface(record) && !ty.conditional => Ok(record),
             _ => {
                 let title = format!("`{}` is not a `dynamic`", self.show(ty));
@@ -89,7 +89,7 @@ impl<'a> Checker<'a> {
         for record in self.program.records.keys() {
             let mut next = Some(self.records[record].own_type);
             while let Some(ty) = next
-                && let Some(ancestor) = self.record_of(ty)
+                && let Some(ancestor) = self.program.record_of(ty)
             {
                 for (interface, span) in self.records[ancestor].supported.clone() {
                     if self.program.records[record].supports.iter().all(|row| row.0 != interface)

@@ -90,7 +90,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Fallible<Value> {
         self.require(Lazy::Signature(function), span)?;
-        let is_erased = holder.is_some_and(|holder| self.is_erased(holder));
+        let is_erased = holder.is_some_and(|holder| self.program.is_erased(holder));
         let mut signature = self.dispatched(function, holder.filter(|_| !is_erased));
         if let Some(holder) = holder {
             signature.parameters[0].ty = self
@@ -133,7 +133,7 @@ impl Checker<'_> {
 
     /// `Type.name`: exactly that type's version.
     pub fn method_of_type(&mut self, ty: Type, name: Name, span: Span) -> Fallible<Callable> {
-        let Some(record) = self.record_of(ty.id) else {
+        let Some(record) = self.program.record_of(ty.id) else {
             let Some(function) = self.builtin_method(ty, name.text, span) else {
                 return self.unknown_member(ty, name);
             };
@@ -185,7 +185,7 @@ impl Checker<'_> {
 
     fn value_member(&mut self, holder: Value, name: Name, span: Span) -> Fallible<Meaning> {
         let ty = holder.ty();
-        if self.record_of(ty.id).is_some() {
+        if self.program.record_of(ty.id).is_some() {
             return match self.find_member(ty.id, name.text) {
                 Some((Member::Field(field), record)) => {
                     self.field(holder, field, record, span).map(Meaning::Value)
@@ -234,7 +234,7 @@ impl Checker<'_> {
         if access == Access::Var && has_cell && self.is_object(ty) {
             access = Access::SVar;
         }
-        let is_erased = self.is_erased(record) && self.is_generic(ty);
+        let is_erased = self.program.is_erased(record) && self.is_generic(ty);
         let holding = Holding { access, ty: self.substitute(ty, record) };
         let kind = ExprKind::Field(self.boxed(holder), field);
         Ok(Value { lengths, is_erased, ..self.held(kind, holding, span) })
@@ -261,8 +261,8 @@ impl Checker<'_> {
             _ => {}
         }
         self.fail_unknown(error, name.text, |this| {
-            let base = |&record: &_| this.record_of(this.program.records[record].base?);
-            for record in std::iter::successors(this.record_of(ty.id), base) {
+            let base = |&record: &_| this.program.record_of(this.program.records[record].base?);
+            for record in std::iter::successors(this.program.record_of(ty.id), base) {
                 names.extend(this.records[record].members.keys().map(Symbol::as_str));
             }
             names

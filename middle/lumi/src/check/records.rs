@@ -158,7 +158,7 @@ impl<'a> Checker<'a> {
         };
         self.require(Lazy::Base(base), syntax.span)?;
         let (own, other) = (&self.program.records[record], &self.program.records[base]);
-        if self.is_erased(ty.id) {
+        if self.program.is_erased(ty.id) {
             let title = format!("the base `{}` needs its arguments", other.name);
             return self.fail(error(title).cause(other.span, "it has generic parameters"));
         }
@@ -366,7 +366,7 @@ impl<'a> Checker<'a> {
 
     /// The base of the record type `ty`, with its arguments.
     pub fn base_of(&mut self, ty: TypeId) -> Option<TypeId> {
-        let record = self.record_of(ty)?;
+        let record = self.program.record_of(ty)?;
         self.require(Lazy::Base(record), self.program.records[record].span).ok()?;
         let base = self.program.records[record].base?;
         Some(self.substitute(base.into(), ty).id)
@@ -379,7 +379,7 @@ impl<'a> Checker<'a> {
         ask: impl Fn(&Self, RecordId) -> Option<T>,
     ) -> Option<(T, TypeId)> {
         loop {
-            if let Some(answer) = ask(self, self.record_of(ty)?) {
+            if let Some(answer) = ask(self, self.program.record_of(ty)?) {
                 return Some((answer, ty));
             }
             ty = self.base_of(ty)?;
@@ -411,7 +411,9 @@ impl<'a> Checker<'a> {
 
     /// The struct or class that `ty` names, without `?`.
     pub fn concrete_record(&self, ty: Type) -> Option<RecordId> {
-        self.record_of(ty.id).filter(|_| !ty.conditional && self.why_only_referenced(ty).is_none())
+        self.program
+            .record_of(ty.id)
+            .filter(|_| !ty.conditional && self.why_only_referenced(ty).is_none())
     }
 
     pub fn is_struct(&self, ty: Type) -> bool {

@@ -1,7 +1,7 @@
 //! The types that the checker names itself, and small questions about types.
 
 use super::checker::{Checker, Fallible, Reported};
-use crate::tree::{Access, Holding, IntName, RecordId, Signature, Type, TypeId, TypeKind, Types};
+use crate::tree::{Access, Holding, IntName, Signature, Type, TypeKind, Types};
 use langc_ssa::Interval;
 
 pub struct Known {
@@ -104,13 +104,6 @@ impl Checker<'_> {
         match *self.kind(ty) {
             TypeKind::Int(_, IntName::C(number)) => Some(number.limits()),
             _ => self.range_of(ty),
-        }
-    }
-
-    pub fn record_of(&self, ty: TypeId) -> Option<RecordId> {
-        match self.program.types[ty] {
-            TypeKind::Record(record, _) => Some(record),
-            _ => None,
         }
     }
 

@@ -2,7 +2,7 @@
 
 use super::events::{Deleted, Runnable, Traces};
 use super::sets::Set;
-use super::types::{Holds, ShapeId, is_generic, lineage, may_be_same};
+use super::types::{Holds, ShapeId, is_generic, may_be_same};
 use crate::tree::{Body, FunctionId, Program, Role, TypeId};
 use cranelift_entity::SecondaryMap;
 
@@ -89,7 +89,7 @@ impl CallGraph {
 
     fn find_overrides(&mut self, program: &Program, alternatives: &mut Alternatives) {
         for (id, record) in &program.records {
-            if let Some(base) = lineage(program, id).nth(1) {
+            if let Some(base) = program.lineage(id).nth(1) {
                 let inherited = &program.records[base].dynamic_methods;
                 for (&old, &new) in inherited.iter().zip(&record.dynamic_methods) {
                     if old != new {

@@ -2,7 +2,6 @@
 
 use super::effects::Effects;
 use super::events::{Deleted, GlobalInitializer, Trace, deletions};
-use super::types::{fields_without_default, has_default};
 use crate::tree::{GlobalId, Program, TypeKind};
 use cranelift_entity::EntityRef;
 use fixedbitset::FixedBitSet;
@@ -64,10 +63,10 @@ fn is_unsafe_early(program: &Program, global: GlobalId) -> bool {
     let holding = program.globals[global].variable.holding;
     match program.types[holding.ty] {
         TypeKind::Record(record, _) if holding.access.is_in_place() => {
-            fields_without_default(program, record).next().is_some()
+            program.fields_without_default(record).next().is_some()
         }
         TypeKind::File(_) if holding.access.is_in_place() => false,
-        _ => !has_default(program, holding),
+        _ => !program.has_default(holding),
     }
 }
 

@@ -3,7 +3,7 @@
 use super::cells::Cell;
 use super::errors::{Problem, Severity};
 use super::function::Lowerer;
-use super::layout::{in_place, lineage, record_of};
+use super::layout::in_place;
 use super::passing::Arguments;
 use super::references::{Origin, Reference};
 use super::regions::Home;
@@ -189,7 +189,7 @@ impl<'a> Lowerer<'a, '_> {
         if !self.unit.layouts.duties(in_place(ty)).has_nonzero_default {
             return;
         }
-        self.for_each_leaf(object, ty, &|this, leaf, ty| match record_of(this.program, ty.id) {
+        self.for_each_leaf(object, ty, &|this, leaf, ty| match this.program.record_of(ty.id) {
             Some(record) => drop(this.call_helper(Job::SetDefaults(record), &[leaf.address])),
             None => {
                 let element = this.memory(leaf.address, in_place(ty), Home::Element);
@@ -200,9 +200,7 @@ impl<'a> Lowerer<'a, '_> {
 
     pub fn set_field_defaults(&mut self, record: RecordId, address: Value) {
         let program = self.program;
-        for &field in
-            lineage(program, record).into_iter().flat_map(|record| &program.records[record].fields)
-        {
+        for field in program.all_fields(record) {
             let variable = &program.fields[field].variable;
             if !self.unit.layouts.duties(variable.holding).has_nonzero_default {
                 continue;

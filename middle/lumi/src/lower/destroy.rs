@@ -2,7 +2,7 @@
 
 use super::cells::Cell;
 use super::function::Lowerer;
-use super::layout::{Layout, in_place, lineage, record_of};
+use super::layout::{Layout, in_place};
 use super::references::Reference;
 use super::regions::Home;
 use super::sequences::OBJECT_SIZES;
@@ -82,7 +82,11 @@ impl Lowerer<'_, '_> {
 
     /// Destroys an object whose constructor has raised, or has not run.
     pub fn abandon(&mut self, object: &Reference, ty: Type) {
-        match record_of(self.program, ty.id).filter(|&record| self.needs_constructor(record)) {
+        match self
+            .program
+            .record_of(ty.id)
+            .filter(|&record| self.program.fields_without_default(record).next().is_some())
+        {
             Some(record) => {
                 self.outdate(object.cell);
                 self.call_helper(
@@ -97,7 +101,7 @@ impl Lowerer<'_, '_> {
 
     /// Outdates the object's cell on the way, but does not release it.
     fn destroy(&mut self, object: &Reference, ty: Type) {
-        if let Some(record) = record_of(self.program, ty.id) {
+        if let Some(record) = self.program.record_of(ty.id) {
             return self.destroy_record(record, object.address, object.cell);
         }
         // First, so that no element's cleanup reaches one that is already destroyed.
@@ -117,7 +121,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn destroy_record(&mut self, record: RecordId, address: Value, cell: Cell) {
-        for ancestor in lineage(self.program, record) {
+        for ancestor in self.program.lineage(record) {
             let Some(cleanup) = self.program.records[ancestor].cleanup else { continue };
             let mut args: Values = smallvec![address];
             args.extend(
@@ -133,7 +137,7 @@ impl Lowerer<'_, '_> {
 
     pub fn destroy_fields(&mut self, record: RecordId, address: Value, unfinished: bool) {
         let program = self.program;
-        for ancestor in lineage(program, record).into_iter().rev() {
+        for ancestor in Vec::from_iter(program.lineage(record)).into_iter().rev() {
             if let Some(mock) = program.records[ancestor].delete_mock {
                 self.call_memory_mock(mock, address);
             }
@@ -153,7 +157,7 @@ impl Lowerer<'_, '_> {
     fn destroy_field(&mut self, holder: Value, id: FieldId, unfinished: bool) {
         let field = &self.program.fields[id];
         let holding = field.variable.holding;
-        let record = record_of(self.program, holding.ty.id);
+        let record = self.program.record_of(holding.ty.id);
         if !holding.access.is_in_place() || !self.kind(holding.ty).is_object() {
             let place = self.field_place(holder, id);
             let parts = self.read(&place);
@@ -210,36 +214,12 @@ impl Lowerer<'_, '_> {
         self.release_cell(cell);
     }
 
-    fn all_fields(&self, record: RecordId) -> Vec<FieldId> {
-        lineage(self.program, record)
-            .into_iter()
-            .flat_map(|id| self.program.records[id].fields.clone())
-            .collect()
-    }
-
-    /// Whether the record has a field without a default.
-    fn needs_constructor(&self, record: RecordId) -> bool {
-        let program = self.program;
-        self.all_fields(record).into_iter().any(|field| {
-            let Holding { access, ty } = program.fields[field].variable.holding;
-            match *self.kind(ty) {
-                _ if !access.is_in_place() => !ty.conditional,
-                TypeKind::Int(range, _) => !range.contains(0),
-                TypeKind::File(_) => true,
-                TypeKind::Record(inner, _) => lineage(program, inner)
-                    .into_iter()
-                    .any(|id| program.records[id].constructor.is_some()),
-                _ => false,
-            }
-        })
-    }
-
     /// Whether every reference in the object that cannot be empty has been assigned.
     fn has_all_references(&mut self, record: RecordId, address: Value) -> Value {
         let mut all = self.ssa.int(true);
-        for field in self.all_fields(record) {
+        for field in self.program.all_fields(record) {
             let Holding { access, ty } = self.program.fields[field].variable.holding;
-            let is_assigned = match (access, record_of(self.program, ty.id)) {
+            let is_assigned = match (access, self.program.record_of(ty.id)) {
                 (Access::Var | Access::SVar, Some(inner)) => {
                     let address = self.field_address(address, field);
                     self.has_all_references(inner, address)

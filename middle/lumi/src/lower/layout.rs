@@ -7,7 +7,7 @@
 
 use crate::tree::{
     Access, CNumber, FieldId, Holding, IntName, NativeTypeId, Program, RecordId, RecordKind, Type,
-    TypeId, TypeKind, Variable,
+    TypeKind, Variable,
 };
 use cranelift_entity::SecondaryMap;
 use langc_ssa::{self as ssa, Interval, Scalar};
@@ -246,7 +246,7 @@ impl<'a> Layouts<'a> {
         }
         let program = self.program;
         let record = &program.records[id];
-        let RecordFacts { mut layout, mut duties } = match base_of(program, id) {
+        let RecordFacts { mut layout, mut duties } = match program.base_of(id) {
             Some(base) => self.record_facts(base),
             None => RecordFacts { layout: Layout::EMPTY, duties: Duties::default() },
         };
@@ -275,22 +275,6 @@ pub fn has_cell(access: Access) -> bool {
 
 pub fn in_place(ty: Type) -> Holding {
     Holding { access: Access::Var, ty }
-}
-
-pub fn record_of(program: &Program, ty: TypeId) -> Option<RecordId> {
-    match program.types[ty] {
-        TypeKind::Record(record, _) => Some(record),
-        _ => None,
-    }
-}
-
-pub fn base_of(program: &Program, record: RecordId) -> Option<RecordId> {
-    record_of(program, program.records[record].base?)
-}
-
-/// The record, and then each of its bases.
-pub fn lineage(program: &Program, record: RecordId) -> Vec<RecordId> {
-    std::iter::successors(Some(record), |&record| base_of(program, record)).collect()
 }
 
 fn part_layout(part: ssa::Type) -> Layout {

@@ -4,7 +4,6 @@
 //! for each interface of the program, and then its dynamic methods; an interface's with its methods.
 
 use super::function::Lowerer;
-use super::layout::{base_of, record_of};
 use super::references::Reference;
 use super::unit::{Job, Unit};
 use crate::tree::{FunctionId, Program, RecordId, RecordKind, Role, Type};
@@ -36,7 +35,7 @@ impl Tables {
             if record.kind == RecordKind::Interface {
                 tables.interfaces.push(id);
                 tables.overridden.extend(&record.dynamic_methods);
-            } else if let Some(base) = base_of(program, id) {
+            } else if let Some(base) = program.base_of(id) {
                 let versions =
                     program.records[base].dynamic_methods.iter().zip(&record.dynamic_methods);
                 tables
@@ -114,7 +113,7 @@ impl Unit<'_> {
 impl Lowerer<'_, '_> {
     /// The table of an object whose real type is `ty`.
     pub fn static_table(&mut self, ty: Type) -> Value {
-        self.table(record_of(self.program, ty.id).map_or(Table::File, Table::Record))
+        self.table(self.program.record_of(ty.id).map_or(Table::File, Table::Record))
     }
 
     pub fn record_table(&mut self, record: RecordId) -> Value {
@@ -124,7 +123,7 @@ impl Lowerer<'_, '_> {
     /// The table that a reference has once it is converted, where it is not that of `to` itself.
     pub fn convert_table(&mut self, reference: &Reference, from: Type, to: Type) -> Option<Value> {
         let (Some(source), Some(target)) =
-            (record_of(self.program, from.id), record_of(self.program, to.id))
+            (self.program.record_of(from.id), self.program.record_of(to.id))
         else {
             return reference.table;
         };

@@ -3,6 +3,7 @@
 mod builtin;
 mod code;
 mod items;
+mod queries;
 mod types;
 
 pub use builtin::*;

@@ -45,9 +45,10 @@ pub fn check(
         return Vec::new();
     }
     let function = &program.functions[function];
-    (Causes::new(trace, &slots, &findings).explain_all().iter())
-        .map(|explained| messages::describe(program, function, trace, effects, explained))
-        .collect()
+    let explained = Causes::new(trace, &slots, &findings).explain_all();
+    assert!(!explained.is_empty(), "the first fault follows from no other");
+    let describe = |fault| messages::describe(program, function, trace, effects, fault);
+    explained.iter().map(describe).collect()
 }
 
 struct Solver<'s> {

@@ -244,7 +244,7 @@ impl Tracer<'_, '_> {
                 self.release(target.holder, Usage::Holder);
             }
             if target.replaces_later() {
-                self.replace(target.place.ty, Action::OutputConversion, true, span);
+                self.replace(&target.place, Action::OutputConversion, true, span);
                 has_replaced = true;
             }
         }

@@ -4,7 +4,6 @@ use super::Tracer;
 use super::ownership::Passed;
 use super::paths::Path;
 use crate::flow::events::*;
-use crate::flow::types::{constructor_of, fields_without_default, lineage};
 use crate::tree::{
     Access, Body, Builtin, Call, Callee, Expr, ExprKind, FieldId, FunctionId, LocalId, RecordId,
     Role, Root, TypeKind,
@@ -36,7 +35,7 @@ impl Tracer<'_, '_> {
         };
         let (Role::Constructor, Some(record)) = (original.role, original.record) else { return };
         let mut fields = FxHashMap::default();
-        for field in fields_without_default(self.program, record) {
+        for field in self.program.fields_without_default(record) {
             let variable = &self.program.fields[field].variable;
             let watch = self.watch(Subject::Field(field), variable.holding);
             self.emit(Event::Lose(watch, Loss::Declared, variable.span));
@@ -90,7 +89,7 @@ impl Tracer<'_, '_> {
         if let ExprKind::Field(holder, field) = &receiver.kind {
             let variable = &program.fields[*field].variable;
             let constructs = match program.types[variable.holding.ty] {
-                TypeKind::Record(record, _) => constructor_of(program, record) == Some(callee),
+                TypeKind::Record(record, _) => program.constructor_of(record) == Some(callee),
                 _ => matches!(function.body, Body::Builtin(Builtin::Open)),
             };
             let is_own = names_self(holder) && variable.holding.access.is_in_place();
@@ -101,9 +100,9 @@ impl Tracer<'_, '_> {
                 .map(|&watch| vec![watch]);
         }
         let record = function.record.filter(|_| function.role == Role::Constructor)?;
-        let mut allowed = lineage(program, own.record).skip(usize::from(!own.is_mock));
+        let mut allowed = program.lineage(own.record).skip(usize::from(!own.is_mock));
         (names_self(receiver) && allowed.any(|base| base == record)).then(|| {
-            let fields = fields_without_default(program, record);
+            let fields = program.fields_without_default(record);
             fields.filter_map(|field| own.fields.get(&field).copied()).collect()
         })
     }

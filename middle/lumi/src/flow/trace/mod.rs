@@ -11,7 +11,7 @@ mod scopes;
 mod stores;
 
 use super::events::*;
-use super::types::{ShapeId, Shapes, has_default, is_reference};
+use super::types::{ShapeId, Shapes};
 use crate::tree::{Access, Body, Code, Function, Holding, LocalId, Program, TypeKind};
 use constructors::Constructor;
 use cranelift_entity::{EntityRef, SecondaryMap};
@@ -169,7 +169,7 @@ impl<'a, 's> Tracer<'a, 's> {
     }
 
     fn output_starts_unassigned(&self, holding: Holding) -> bool {
-        let needs_value = is_reference(self.program, holding)
+        let needs_value = self.program.is_reference(holding)
             || matches!(self.program.types[holding.ty], TypeKind::Func(_) | TypeKind::Ref);
         holding.access == Access::User || (needs_value && !holding.ty.conditional)
     }
@@ -177,8 +177,8 @@ impl<'a, 's> Tracer<'a, 's> {
     fn local_starts_unassigned(&self, holding: Holding) -> bool {
         match self.program.types[holding.ty] {
             TypeKind::Func(_) => !holding.ty.conditional,
-            TypeKind::Int(..) => !has_default(self.program, holding),
-            _ => is_reference(self.program, holding) && !holding.ty.conditional,
+            TypeKind::Int(..) => !self.program.has_default(holding),
+            _ => self.program.is_reference(holding) && !holding.ty.conditional,
         }
     }
 

@@ -6,6 +6,7 @@ use super::ownership::Passed;
 use super::paths::{Origin, Path};
 use super::scopes::Entry;
 use crate::flow::events::*;
+
 use crate::tree::{
     Access, Construction, Expr, ExprKind, Fit, GlobalId, Initializer, LocalId, Root, Type,
 };
@@ -136,9 +137,13 @@ impl Tracer<'_, '_> {
     }
 
     /// Replaces the object of an `owner` or `strong` place.
-    pub(super) fn replace(&mut self, ty: Type, by: Action, escapes: bool, span: Span) {
-        self.delete_type(ty, by, escapes, span);
-        let shape = self.shapes.of(ty.id);
+    pub(super) fn replace(&mut self, place: &Path, by: Action, escapes: bool, span: Span) {
+        let mut shape = self.shapes.of(place.ty.id);
+        // The parameter of an erased holder is not that of `self`, even if both have one record.
+        if place.holder.is_some_and(|holder| self.program.is_erased(holder.id)) {
+            shape = self.shapes.substitute(shape, None);
+        }
+        self.delete(Deleted::Whole { shape, by, escapes }, span);
         self.run_cleanups(shape, span);
     }
 
@@ -195,7 +200,7 @@ impl Tracer<'_, '_> {
         let output = renewed.and_then(|local| self.output_index(local));
         self.trace.renewed_outputs.extend(output);
         let by = if renewed.is_some() { Action::Renewal } else { Action::Assignment };
-        self.replace(place.ty, by, !is_own || source == Source::Other, span);
+        self.replace(place, by, !is_own || source == Source::Other, span);
     }
 
     pub(super) fn mark_assigned(&mut self, place: &Path, tie: Tie, span: Span) {

@@ -1,6 +1,6 @@
 //! Groups shapes, so that few need to be compared to find those that are related to one.
 
-use super::{Shape, ShapeId, Shapes, lineage};
+use super::{Shape, ShapeId, Shapes};
 use crate::tree::{IntName, Program, RecordId, TypeKind};
 use cranelift_entity::SecondaryMap;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -28,7 +28,7 @@ impl Families {
     pub fn new(program: &Program) -> Self {
         let mut heirs = SecondaryMap::<RecordId, Vec<RecordId>>::new();
         for record in program.records.keys() {
-            let base = lineage(program, record).nth(1);
+            let base = program.lineage(record).nth(1);
             for ancestor in base.into_iter().chain(interfaces(program, record)) {
                 heirs[ancestor].push(record);
             }
@@ -57,7 +57,7 @@ impl Families {
                         families.push(family(shapes, base));
                         continue;
                     };
-                    let relatives = (lineage(program, first).chain(interfaces(program, first)))
+                    let relatives = (program.lineage(first).chain(interfaces(program, first)))
                         .chain(self.descendants(first));
                     let firsts = relatives.map(Some).chain([None]);
                     families.extend(firsts.map(|first| Family::InstancesWith(record, first)));

@@ -1,0 +1,59 @@
+//! Questions about records and defaults that more than one stage asks.
+
+use super::{FieldId, FunctionId, Holding, Program, RecordId, TypeId, TypeKind};
+
+impl Program {
+    pub fn record_of(&self, ty: TypeId) -> Option<RecordId> {
+        match self.types[ty] {
+            TypeKind::Record(record, _) => Some(record),
+            _ => None,
+        }
+    }
+
+    /// Whether it is a generic record without its arguments.
+    pub fn is_erased(&self, ty: TypeId) -> bool {
+        matches!(&self.types[ty], TypeKind::Record(record, arguments)
+            if arguments.len() < self.records[*record].parameters.len())
+    }
+
+    pub fn base_of(&self, record: RecordId) -> Option<RecordId> {
+        self.record_of(self.records[record].base?)
+    }
+
+    /// The record and its bases, nearest first.
+    pub fn lineage(&self, record: RecordId) -> impl Iterator<Item = RecordId> {
+        std::iter::successors(Some(record), |&record| self.base_of(record))
+    }
+
+    /// Inherited ones too.
+    pub fn all_fields(&self, record: RecordId) -> impl Iterator<Item = FieldId> {
+        self.lineage(record).flat_map(|record| self.records[record].fields.iter().copied())
+    }
+
+    /// Its own, or the one that it inherits.
+    pub fn constructor_of(&self, record: RecordId) -> Option<FunctionId> {
+        self.lineage(record).find_map(|record| self.records[record].constructor)
+    }
+
+    pub fn is_reference(&self, holding: Holding) -> bool {
+        self.types[holding.ty].is_object() && !holding.access.is_in_place()
+    }
+
+    /// Whether a field or a global can be used before it is assigned or constructed.
+    pub fn has_default(&self, holding: Holding) -> bool {
+        if self.is_reference(holding) {
+            return holding.ty.conditional;
+        }
+        match self.types[holding.ty] {
+            TypeKind::Int(range, _) => range.contains(0),
+            TypeKind::Record(record, _) => self.constructor_of(record).is_none(),
+            TypeKind::File(kind) => !kind.reads && !kind.writes,
+            _ => true,
+        }
+    }
+
+    pub fn fields_without_default(&self, record: RecordId) -> impl Iterator<Item = FieldId> {
+        self.all_fields(record)
+            .filter(|&field| !self.has_default(self.fields[field].variable.holding))
+    }
+}
