@@ -139,6 +139,7 @@ impl Program {
             handles: vec![Handle { name: "Value".to_owned(), identity }],
             refused: self.main().map(|_| (MAIN.to_owned(), why.to_owned())).into_iter().collect(),
             has_start: true,
+            needs_deep_stack: true,
             ..Interface::default()
         }
     }

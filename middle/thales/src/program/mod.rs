@@ -65,16 +65,10 @@ impl Program {
         let mut errors = Vec::new();
         let expressions = recognise::expressions(&space, &mut errors);
         let exported = exports::find(&space, &expressions, &mut errors);
-        if !errors.is_empty() {
-            return Err(errors);
-        }
+        let (exported, mut errors) = (crate::outcome(exported, errors)?, Vec::new());
         let mut gatherer = functions::Gatherer::new(&space, &expressions, &exported);
         let exports = exports::describe(&space, &exported, &mut gatherer, &mut errors);
         let (functions, has_primitive_values) = gatherer.finish(&exports, &mut errors);
-        if errors.is_empty() {
-            Ok(Self { space, functions, exports, has_primitive_values })
-        } else {
-            Err(errors)
-        }
+        crate::outcome(Self { space, functions, exports, has_primitive_values }, errors)
     }
 }

@@ -38,7 +38,7 @@ impl Space {
             }
         }
         shorthand::expand(&mut builder, statements);
-        if builder.errors.is_empty() { Ok(builder.space) } else { Err(builder.errors) }
+        crate::outcome(builder.space, builder.errors)
     }
 }
 
