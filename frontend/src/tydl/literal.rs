@@ -1,0 +1,72 @@
+//! Decodes the text of numbers and strings.
+
+use super::ast::Number;
+use crate::{Diagnostic, Span};
+use dashu_int::UBig;
+
+/// Converting decimal digits takes quadratic time.
+const MAX_DIGITS: usize = 10_000;
+
+pub fn number(text: &str, span: Span) -> Result<Number, Box<Diagnostic>> {
+    if text.len() > MAX_DIGITS {
+        let title = format!("this number has more than {MAX_DIGITS} digits");
+        return Err(Box::new(Diagnostic::error(span, title)));
+    }
+    let plain = text.replace('_', "").to_ascii_lowercase();
+    let whole = |radix| {
+        Some(Number { digits: UBig::from_str_radix(&plain[2..], radix).ok()?, exponent: 0 })
+    };
+    let number = match plain.as_bytes() {
+        [b'0', b'x', ..] => whole(16),
+        [b'0', b'o', ..] => whole(8),
+        [b'0', b'b', ..] => whole(2),
+        _ => decimal(&plain),
+    };
+    number.ok_or_else(|| {
+        let error = Diagnostic::error(span, format!("`{text}` is not a number"));
+        Box::new(error.hint("numbers look like `12`, `0xFF`, `0o17`, `0b101`, `2.5` and `1e-3`"))
+    })
+}
+
+fn decimal(text: &str) -> Option<Number> {
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    Some(Number {
+        digits: [whole, fraction].concat().parse().ok()?,
+        exponent: exponent.parse::<i32>().ok()?.checked_sub(fraction.len() as i32)?,
+    })
+}
+
+/// `text` includes its quotes.
+pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
+    if let Some(raw) = text.strip_prefix(r#"""""#) {
+        return Ok(raw[..raw.len() - 3].into());
+    }
+    let mut bytes = Vec::with_capacity(text.len());
+    let mut rest = &text[1..text.len() - 1];
+    while let Some((plain, escape)) = rest.split_once('\\') {
+        let Some((byte, length)) = escaped(escape.as_bytes()) else {
+            let start = span.end - escape.len() as u32 - 2;
+            let end = start + 1 + escape.ceil_char_boundary(1) as u32;
+            let error = Diagnostic::error(Span { start, end, ..span }, "unknown escape");
+            return Err(Box::new(error.hint(r#"the escapes are \\ \" \n \r \t and \xHH"#)));
+        };
+        bytes.extend(plain.bytes().chain([byte]));
+        rest = &escape[length..];
+    }
+    bytes.extend(rest.bytes());
+    Ok(bytes)
+}
+
+/// The byte that the text after a backslash stands for, and the length of that text.
+fn escaped(text: &[u8]) -> Option<(u8, usize)> {
+    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
+    Some(match *text {
+        [byte @ (b'\\' | b'"'), ..] => (byte, 1),
+        [b'n', ..] => (b'\n', 1),
+        [b'r', ..] => (b'\r', 1),
+        [b't', ..] => (b'\t', 1),
+        [b'x', high, low, ..] => (digit(high)? << 4 | digit(low)?, 3),
+        _ => return None,
+    })
+}

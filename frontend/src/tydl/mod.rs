@@ -1,0 +1,25 @@
+//! Tydl's syntax.
+
+pub mod ast;
+mod dump;
+mod lexer;
+mod literal;
+mod naming;
+mod parser;
+
+pub use dump::dump;
+pub use naming::{mapped_name, module_name};
+
+use crate::syntax::Stream;
+use crate::{Diagnostic, FileId, SourceFile};
+
+/// Parses a whole file. Top-level lines that have an error are left out.
+pub fn parse(file: FileId, source: &SourceFile) -> (Vec<ast::Item>, Vec<Diagnostic>) {
+    let (tokens, errors) = lexer::lex(file, source);
+    if !errors.is_empty() {
+        return (Vec::new(), errors);
+    }
+    let stream = Stream::new(file, source, tokens, errors);
+    let items = parser::file(stream.start());
+    (items, stream.into_errors())
+}
