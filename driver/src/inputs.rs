@@ -9,6 +9,7 @@ use std::path::{Path, PathBuf};
 #[derive(ValueEnum, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Debug)]
 pub enum Language {
     Lumi,
+    Tydl,
     Thales,
     /// The text that `--emit ssa` writes, for testing the optimizer and the backend.
     #[value(hide = true)]
@@ -18,7 +19,10 @@ pub enum Language {
 impl Language {
     /// The module that a file holds, by what stands before the extension in its name.
     pub fn module_name(self, stem: &str) -> String {
-        stem.split('.').next().unwrap_or(stem).replace('_', "-")
+        match self {
+            Self::Tydl => langc_frontend::tydl::mapped_name(stem),
+            _ => stem.split('.').next().unwrap_or(stem).replace('_', "-"),
+        }
     }
 }
 
@@ -35,6 +39,7 @@ impl FileKind {
     pub fn of(path: &Path) -> Option<Self> {
         Some(match path.extension()?.to_ascii_lowercase().to_str()? {
             "src" | "lm" => Self::Source(Language::Lumi),
+            "td" => Self::Source(Language::Tydl),
             "zz" => Self::Source(Language::Thales),
             "ssa" => Self::Source(Language::Ssa),
             "c" => Self::C,
@@ -90,6 +95,12 @@ impl Inputs {
         let language = language.map_err(|message| Failure::Usage(message.into()))?;
         if options.emit.shows_space() && language != Language::Thales {
             return Err(Failure::Usage("only a Thales file (.zz) has a space to show".into()));
+        }
+        if options.emit == Emit::Header && language != Language::Tydl {
+            return Err(Failure::Usage("`--emit header` takes Tydl files".into()));
+        }
+        if options.dump.is_some() && language != Language::Tydl {
+            return Err(Failure::Usage("`dump` takes a Tydl file, and then the data".into()));
         }
         if let Some(path) = c_files.iter().chain(&linkables).next()
             && options.emit != Emit::Exe

@@ -45,6 +45,8 @@ type Listing = HashMap<String, Vec<(Rank, String)>>;
 
 pub struct Files {
     sources: SourceMap,
+    /// The sources of the command line.
+    pub listed: Vec<FileId>,
     /// The folder of each source.
     homes: HashMap<FileId, Folder>,
     languages: HashMap<FileId, Language>,
@@ -59,6 +61,7 @@ impl Files {
         let folders = include_folders.iter().cloned().map(Folder::Disk);
         Self {
             sources: SourceMap::new(),
+            listed: Vec::new(),
             homes: HashMap::new(),
             languages: HashMap::new(),
             on_disk: HashMap::new(),
@@ -133,12 +136,20 @@ impl Files {
 
     /// The first folder that has the module, and the files in it that have the best claim. A file
     /// with an unknown extension may be data, so it loses to a source in any folder.
-    fn candidates(&mut self, module: &str, named_in: FileId) -> Option<(Folder, Vec<String>)> {
+    fn candidates(
+        &mut self,
+        module: &str,
+        named_in: FileId,
+        only: Option<Language>,
+    ) -> Option<(Folder, Vec<String>)> {
         let mut fallback = None;
         for folder in [&self.homes[&named_in]].into_iter().chain(&self.search_path) {
             let listing = self.listings.entry(folder.clone()).or_insert_with(|| list(folder));
-            let Some(files) = listing.get(module) else { continue };
-            let best = files[0].0;
+            let is_wanted =
+                |(_, name): &&(Rank, String)| only.is_none_or(|it| it == language_of(name));
+            let files: Vec<_> =
+                listing.get(module).into_iter().flatten().filter(is_wanted).collect();
+            let Some(&&(best, _)) = files.first() else { continue };
             let names =
                 files.iter().take_while(|(rank, _)| *rank == best).map(|(_, name)| name.clone());
             let found = Some((folder.clone(), names.collect()));
@@ -149,19 +160,15 @@ impl Files {
         }
         fallback
     }
-}
 
-impl Loader for Files {
-    fn sources(&self) -> &SourceMap {
-        &self.sources
-    }
-
-    fn find_module(
+    fn find(
         &mut self,
         name: &str,
         named_at: Span,
+        only: Option<Language>,
     ) -> Result<Option<FileId>, Box<Diagnostic>> {
-        let Some((folder, names)) = self.candidates(&name.replace('_', "-"), named_at.file) else {
+        let Some((folder, names)) = self.candidates(&name.replace('_', "-"), named_at.file, only)
+        else {
             return Ok(None);
         };
         if let [first, second, ..] = &names[..] {
@@ -177,6 +184,32 @@ impl Loader for Files {
                 format!("cannot read `{}`: {error}", path.display()),
             ))
         })
+    }
+}
+
+impl Loader for Files {
+    fn sources(&self) -> &SourceMap {
+        &self.sources
+    }
+
+    fn find_module(
+        &mut self,
+        name: &str,
+        named_at: Span,
+    ) -> Result<Option<FileId>, Box<Diagnostic>> {
+        self.find(name, named_at, None)
+    }
+
+    fn find_peer(&mut self, name: &str, named_at: Span) -> Result<Option<FileId>, Box<Diagnostic>> {
+        self.find(name, named_at, Some(self.language(named_at.file)))
+    }
+
+    fn listed_peers(&self, file: FileId) -> Vec<FileId> {
+        self.listed
+            .iter()
+            .copied()
+            .filter(|&other| self.language(other) == self.language(file))
+            .collect()
     }
 }
 
@@ -232,6 +265,7 @@ fn claim(file_name: &str) -> Option<(String, Rank)> {
     let (stem, extension) = file_name.rsplit_once('.')?;
     let rank = match FileKind::of(Path::new(file_name)) {
         Some(FileKind::Source(Language::Ssa)) => return None,
+        Some(FileKind::Source(Language::Tydl)) => Rank::Source,
         Some(FileKind::Source(_)) if stem.contains('.') => Rank::SourceWithInfix,
         Some(FileKind::Source(_)) => Rank::Source,
         None if !NOT_SOURCE.contains(&extension) && !extension.ends_with('~') => {

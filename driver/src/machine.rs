@@ -18,7 +18,7 @@ pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failu
         Emit::Asm => OutputKind::Assembly,
         Emit::LlvmIr => OutputKind::LlvmIr,
         Emit::LlvmBc => OutputKind::Bitcode,
-        Emit::Ssa | Emit::Ast | Emit::Space | Emit::Dot => {
+        Emit::Ssa | Emit::Ast | Emit::Header | Emit::Space | Emit::Dot => {
             unreachable!("these need no machine code")
         }
     };

@@ -10,6 +10,7 @@ use std::path::PathBuf;
 /// An optimizing compiler for Lumi
 #[derive(Parser, Clone, Debug)]
 #[command(name = "langc", version, args_override_self = true, arg_required_else_help = true)]
+#[command(after_help = "`langc dump FILE.td --entity NAME DATA` prints binary data as JSON.")]
 pub struct Options {
     /// Source files (.src, .lm), and .c, .o and .a files to compile and link in
     #[arg(value_name = "FILE", required = true)]
@@ -78,12 +79,63 @@ pub struct Options {
     /// Verify the SSA after each pass; so do debug builds, and the variable LANGC_VERIFY
     #[arg(long, hide = true)]
     pub verify: bool,
+
+    #[arg(skip)]
+    pub dump: Option<Dump>,
+}
+
+/// Print binary data as JSON, by its Tydl description
+#[derive(Parser, Clone, Debug)]
+#[command(bin_name = "langc dump")]
+pub struct Dump {
+    /// The Tydl file
+    #[arg(value_name = "FILE.td")]
+    description: PathBuf,
+
+    /// The Record, Word or Tagged Union that the data holds
+    #[arg(long, value_name = "NAME")]
+    pub entity: String,
+
+    /// The binary file; `-` is stdin
+    #[arg(value_name = "DATA")]
+    pub data: PathBuf,
+
+    /// Also look for imported files here
+    #[arg(short = 'I', value_name = "DIR")]
+    include_folders: Vec<PathBuf>,
+
+    /// How much to optimize the decoder
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "0")]
+    level: Level,
+
+    /// The machine to run the decoder on; another one runs under QEMU
+    #[arg(long, value_name = "TRIPLE", default_value_t = Target::host())]
+    target: Target,
+}
+
+impl From<Dump> for Options {
+    /// The decoder is a program that is built and run.
+    fn from(dump: Dump) -> Self {
+        let Dump { description, include_folders, level, target, .. } = dump.clone();
+        let defaults = Self::parse_from(["langc", "--run", "-x", "tydl", "FILE"]);
+        Self {
+            files: vec![description],
+            include_folders,
+            level,
+            target,
+            dump: Some(dump),
+            ..defaults
+        }
+    }
 }
 
 impl Options {
     /// Exits with status 2 on wrong usage.
     pub fn from_command_line() -> Self {
-        let mut options = Self::parse();
+        let mut options = match env::args_os().nth(1) {
+            Some(command) if command == "dump" => Dump::parse_from(env::args_os().skip(1)).into(),
+            _ => Self::parse(),
+        };
         options.verify |= cfg!(debug_assertions) || env::var_os("LANGC_VERIFY").is_some();
         options
     }
@@ -148,6 +200,8 @@ pub enum Emit {
     Ssa,
     /// The syntax trees of the listed files
     Ast,
+    /// The accessors of a Tydl file as a C header; goes to stdout by default
+    Header,
     /// The space of a Thales file, with its shorthand expanded; goes to stdout by default
     Space,
     /// The same space as a Graphviz graph
@@ -163,6 +217,7 @@ impl Emit {
     pub fn suffix(self) -> &'static str {
         match self {
             Self::Exe | Self::Space | Self::Dot => "",
+            Self::Header => ".h",
             Self::Obj => ".o",
             Self::Asm => ".s",
             Self::LlvmIr => ".ll",
@@ -177,6 +232,8 @@ impl Emit {
 pub enum Report {
     /// The run-time checks that the optimizer could not remove
     Checks,
+    /// The position and the size of each field of the Tydl types; goes to stdout
+    Layout,
     /// The time that each stage took
     Time,
 }

@@ -21,7 +21,8 @@ impl Destination {
             name.push(options.emit.suffix());
             Path::new(".").join(name)
         });
-        if path.as_os_str() == "-" || (options.output.is_none() && options.emit.shows_space()) {
+        let is_shown = options.emit.shows_space() || options.emit == Emit::Header;
+        if path.as_os_str() == "-" || (options.output.is_none() && is_shown) {
             return Ok(Self::Stdout);
         }
         let is_listed =

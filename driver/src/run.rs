@@ -16,7 +16,14 @@ pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failu
     let file = in_memory(executable).map_err(Failure::cannot("run", name))?;
     let path = format!("/proc/self/fd/{}", file.as_raw_fd());
     let mut command = toolchain::runner(options.target, Path::new(&path))?;
+    if let Some(data) = options.dump.as_ref().map(|dump| &dump.data).filter(|&data| data != "-") {
+        command.stdin(open_data(data).map_err(Failure::cannot("read", data))?);
+    }
     Err(Failure::cannot("run", name)(command.arg0(name).args(&options.arguments).exec()))
+}
+
+fn open_data(path: &Path) -> io::Result<File> {
+    if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) }
 }
 
 /// A file with no name, so that nothing is left behind however the program ends. It stays open

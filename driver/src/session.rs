@@ -92,7 +92,8 @@ impl Session {
             self.files.read(path, *language).map_err(Failure::cannot("read", path))?;
         }
         self.clock.lap("read");
-        Ok(self.files.sources().keys().collect())
+        self.files.listed = self.files.sources().keys().collect();
+        Ok(self.files.listed.clone())
     }
 
     fn parse_ssa(&mut self, file: FileId) -> Result<Module, Failure> {

@@ -96,4 +96,10 @@ pub trait Loader {
         name: &str,
         named_at: Span,
     ) -> Result<Option<FileId>, Box<Diagnostic>>;
+
+    /// As [`Loader::find_module`], but only among the files in the language that names it.
+    fn find_peer(&mut self, name: &str, named_at: Span) -> Result<Option<FileId>, Box<Diagnostic>>;
+
+    /// The files of the command line that are in the language of `file`.
+    fn listed_peers(&self, file: FileId) -> Vec<FileId>;
 }

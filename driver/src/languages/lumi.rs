@@ -42,6 +42,7 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
             .copied()
             .filter(|&(file, _)| session.files.language(file) == language)
             .collect();
+        guest.prepare(&own).or_else(|error| session.show(&[*error]))?;
         guest.define(session.files.sources(), &mut out, &own);
     }
     session.clock.lap("lower");
@@ -93,6 +94,14 @@ impl Loader for Modules<'_> {
         named_at: Span,
     ) -> Result<Option<FileId>, Box<Diagnostic>> {
         self.files.find_module(name, named_at)
+    }
+
+    fn find_peer(&mut self, name: &str, named_at: Span) -> Result<Option<FileId>, Box<Diagnostic>> {
+        self.files.find_peer(name, named_at)
+    }
+
+    fn listed_peers(&self, file: FileId) -> Vec<FileId> {
+        self.files.listed_peers(file)
     }
 }
 

@@ -3,10 +3,11 @@
 mod lumi;
 mod shim;
 mod thales;
+mod tydl;
 
 use crate::failure::Failure;
 use crate::inputs::Language;
-use crate::options::Emit;
+use crate::options::{Emit, Report};
 use crate::session::Session;
 use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap};
 use langc_ssa::interface::{Interface, Request};
@@ -39,6 +40,11 @@ trait Guest {
     /// Checks what concerns the offered modules together.
     fn finish_checking(&mut self, _loader: &mut dyn Loader, _diagnostics: &mut Vec<Diagnostic>) {}
 
+    /// Does the part of defining the requested functions that can fail.
+    fn prepare(&mut self, _requests: &[(FileId, Request)]) -> Result<(), Box<Diagnostic>> {
+        Ok(())
+    }
+
     /// Gives each requested function its body.
     fn define(
         &mut self,
@@ -51,6 +57,7 @@ trait Guest {
 fn guest(language: Language) -> Option<Box<dyn Guest>> {
     match language {
         Language::Lumi | Language::Ssa => None,
+        Language::Tydl => Some(Box::<tydl::Tydl>::default()),
         Language::Thales => Some(Box::<thales::Thales>::default()),
     }
 }
@@ -59,10 +66,14 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
     if session.options.emit == Emit::Ast {
         return syntax_trees(session, roots).map(Product::Text);
     }
-    match guest(session.inputs.language) {
-        Some(mut guest) => guest.compile(session, roots),
-        None => lumi::compile(session, roots),
+    let product = match guest(session.inputs.language) {
+        Some(mut guest) => guest.compile(session, roots)?,
+        None => lumi::compile(session, roots)?,
+    };
+    if session.options.reports.contains(&Report::Layout) {
+        tydl::report_layouts(session, roots)?;
     }
+    Ok(product)
 }
 
 fn syntax_trees(session: &Session, roots: &[FileId]) -> Result<String, Failure> {

@@ -1,0 +1,461 @@
+//! The built-in namespaces.
+
+use super::commands::{Builtin, Command};
+use super::entity::{Effect, Entity, Known, Setting};
+use super::schema::{Parameter, Schema, Takes};
+use super::term::Term;
+use super::{Class, EntityId, Evaluator, Value};
+use cranelift_entity::PrimaryMap;
+use cranelift_entity::packed_option::ReservedValue;
+use langc_frontend::{FileId, Span};
+use rustc_hash::FxHashMap;
+use std::rc::Rc;
+use ustr::Ustr;
+
+const CORE: &str = "Tydl";
+const DATA: &str = "Tydl.Data";
+const OPERATIONS: &str = "Tydl.Operations";
+const UNITS: &str = "Tydl.Units";
+const ABBREVIATIONS: &str = "Tydl.Units.Abbreviations";
+
+const STORAGE_ORDERS: &[&str] =
+    &["parent", "most_significant_first", "least_significant_first", "native"];
+const NUMBERINGS: &[&str] =
+    &["least_significant_bit_is_0/lsb_0", "most_significant_bit_is_0/msb_0"];
+const RANGE_ORDERS: &[&str] = &["most_significant_first", "least_significant_first"];
+/// The words that attributes of types take. The first of each list is the default.
+pub const WORDS: &[&[&str]] = &[STORAGE_ORDERS, NUMBERINGS];
+
+const UNIT_SYMBOLS: &[(&str, &str)] = &[
+    ("meters", "m"),
+    ("kilometers", "km"),
+    ("seconds", "s"),
+    ("milliseconds", "ms"),
+    ("microseconds", "us"),
+    ("hertz", "Hz"),
+    ("kilograms", "kg"),
+    ("volts", "V"),
+    ("millivolts", "mV"),
+    ("amperes", "A"),
+    ("watts", "W"),
+    ("pascals", "Pa"),
+    ("kelvins", "K"),
+    ("degrees_celsius", "degC"),
+    ("degrees", "deg"),
+    ("radians", "rad"),
+    ("percent", "pct"),
+    ("revolutions_per_minute", "rpm"),
+];
+
+/// The place of what is built in. No diagnostic shows it.
+pub fn nowhere() -> Span {
+    Span { file: FileId::reserved_value(), start: 0, end: 0 }
+}
+
+type Members = FxHashMap<Ustr, Value>;
+
+#[derive(Default)]
+pub struct Builtins {
+    namespaces: Vec<(&'static str, Members)>,
+}
+
+impl Builtins {
+    pub fn new(entities: &mut PrimaryMap<EntityId, Entity>) -> Self {
+        let mut table = Table { entities, builtins: Self::default(), namespace: CORE };
+        table.entities();
+        table.attributes();
+        table.named_types();
+        table.units();
+        table.commands();
+        table.builtins
+    }
+
+    pub fn namespace(&self, name: Ustr) -> Option<&Members> {
+        let name = if name == "Tydl.Data.Types" { DATA } else { name.as_str() };
+        self.namespaces.iter().find(|(known, _)| *known == name).map(|(_, members)| members)
+    }
+
+    /// The first namespace that has this name.
+    pub fn namespace_of(&self, name: Ustr) -> Option<&'static str> {
+        self.namespaces.iter().find(|(_, members)| members.contains_key(&name)).map(|it| it.0)
+    }
+
+    fn value(&self, name: &str) -> Option<&Value> {
+        let name = Ustr::from(name);
+        self.namespaces.iter().find_map(|(_, members)| members.get(&name))
+    }
+
+    pub fn entity(&self, name: &str) -> EntityId {
+        self.value(name).and_then(Value::as_entity).expect("this entity is built in")
+    }
+
+    pub fn command(&self, name: &str) -> Rc<Command> {
+        let Some(Value::Command(command)) = self.value(name) else {
+            unreachable!("`{name}` is built in")
+        };
+        command.clone()
+    }
+}
+
+/// Where a name is written here, `/` separates its spellings, and `*` marks it as positional.
+type Attributes<'a> = &'a [(&'static str, Takes)];
+
+fn add_attributes(schema: &mut Schema, attributes: Attributes) {
+    for &(spellings, takes) in attributes {
+        let mut keys = spellings.trim_start_matches('*').split('/').map(Ustr::from);
+        let mut parameter = Parameter::new(keys.next().unwrap_or_default(), takes, nowhere());
+        parameter.is_positional = spellings.starts_with('*');
+        let index = schema.index_of(parameter.name);
+        let added = match index {
+            Some(index) => {
+                schema.parameters[index] = Rc::new(parameter);
+                Ok(())
+            }
+            None => schema
+                .add(parameter)
+                .and_then(|index| keys.try_for_each(|key| schema.add_key(key, index, nowhere()))),
+        };
+        assert!(added.is_ok(), "`{spellings}` is built in twice");
+    }
+}
+
+struct Table<'a> {
+    entities: &'a mut PrimaryMap<EntityId, Entity>,
+    builtins: Builtins,
+    /// Where new names go.
+    namespace: &'static str,
+}
+
+impl Table<'_> {
+    fn export(&mut self, spellings: &str, value: Value) {
+        let namespaces = &mut self.builtins.namespaces;
+        let index =
+            namespaces.iter().position(|(name, _)| *name == self.namespace).unwrap_or_else(|| {
+                namespaces.push((self.namespace, Members::default()));
+                namespaces.len() - 1
+            });
+        namespaces[index].1.extend(spellings.split('/').map(|name| (name.into(), value.clone())));
+    }
+
+    /// Derives an entity that has these attribute values.
+    fn define(&mut self, spellings: &str, base: &str, values: &[(&str, Value)]) -> EntityId {
+        let base = self.builtins.entity(base);
+        let setting = |(name, value): &(&str, Value)| Setting {
+            attribute: self.entities[base]
+                .schema
+                .index_of((*name).into())
+                .expect("the base has it"),
+            effect: Effect::Specify,
+            term: Term::Value(value.clone(), nowhere()),
+            span: nowhere(),
+        };
+        let mut entity =
+            self.entities[base].derived(base, values.iter().map(setting).collect(), nowhere());
+        entity.name = spellings.split('/').next().map(Ustr::from);
+        let id = self.entities.push(entity);
+        self.export(spellings, Value::Entity(id));
+        id
+    }
+
+    fn define_classes(&mut self, base: &str, classes: &[(&str, Class)]) {
+        for &(spellings, class) in classes {
+            let id = self.define(spellings, base, &[]);
+            self.entities[id].class = class;
+        }
+    }
+
+    fn entities(&mut self) {
+        let root = self.entities.push(Entity {
+            base: None,
+            class: Class::Plain,
+            schema: Rc::default(),
+            settings: Vec::new(),
+            name: Some("Entity".into()),
+            span: nowhere(),
+            known: Known::default(),
+        });
+        self.export("Entity", Value::Entity(root));
+        self.define("Callable/Callable Entity", "Entity", &[]);
+        self.define_classes(
+            "Callable",
+            &[
+                ("Directive", Class::Plain),
+                ("Command", Class::Command),
+                ("Parameterized/Parameterized Entity", Class::Parameterized),
+            ],
+        );
+        self.define_classes(
+            "Parameterized",
+            &[("Alias", Class::Alias), ("Parameter", Class::Parameter), ("Macro", Class::Macro)],
+        );
+        self.define("Attribute", "Parameter", &[]);
+        let shared = [
+            ("Field", Class::Field),
+            ("Type", Class::Type),
+            ("String", Class::String),
+            ("List", Class::List),
+            ("Identifier", Class::Identifier),
+        ];
+        self.define_classes("Parameterized", &shared);
+        self.namespace = DATA;
+        for (name, _) in shared {
+            self.export(name, Value::Entity(self.builtins.entity(name)));
+        }
+        self.define_classes("Parameterized", &[("Layout", Class::Layout)]);
+        self.define_classes(
+            "Type",
+            &[
+                ("UInt/Unsigned Integer", Class::UInt),
+                ("SInt/Int/Signed Integer", Class::SInt),
+                ("Bool/Boolean/Boolean Value", Class::Bool),
+                ("Float/Floating Point Value/Floating-Point Value", Class::Float),
+                ("Enum/Enumeration/Enumerated", Class::Enum),
+                ("Scaled/Scaled Value", Class::Scaled),
+                ("Quantity/Quantified", Class::Quantity),
+                ("Word-Reversed Value", Class::WordReversed),
+                ("Array", Class::Array),
+                ("Record", Class::Record),
+                ("Tagged Union", Class::Union),
+            ],
+        );
+        self.define_classes("UInt", &[("Word", Class::Word)]);
+    }
+
+    /// The entity gets the attributes of `like`, and then its own.
+    fn declare(&mut self, name: &str, like: &str, attributes: Attributes) {
+        let (entity, like) = (self.builtins.entity(name), self.builtins.entity(like));
+        let mut schema = self.entities[like].schema.clone();
+        if self.entities[entity].class.wrapped_in().is_some()
+            && self.entities[like].class.wrapped_in().is_none()
+        {
+            let parameters = Rc::make_mut(&mut schema).parameters.iter_mut().map(Rc::make_mut);
+            parameters.for_each(|it| (it.is_forwarded, it.is_positional) = (true, false));
+        }
+        add_attributes(Rc::make_mut(&mut schema), attributes);
+        self.entities[entity].schema = schema;
+    }
+
+    fn attributes(&mut self) {
+        use Takes::*;
+        let [unsigned, boolean, number, string, ty, layout, definition] =
+            ["UInt", "Bool", "Float", "String", "Type", "Layout", "Macro"]
+                .map(|it| Fitting(self.builtins.entity(it)));
+        self.declare("Command", "Entity", &[("*macro", definition)]);
+        self.declare("Alias", "Entity", &[("aliasee/for", Code)]);
+        self.declare(
+            "Parameter",
+            "Entity",
+            &[("type", Anything), ("positional", boolean), ("default", Code)],
+        );
+        self.declare("Attribute", "Parameter", &[]);
+        self.declare("Macro", "Entity", &[("*parameters", CodeList), ("body/is", Code)]);
+        self.declare(
+            "Layout",
+            "Entity",
+            &[("representation/of", ty), ("locations/location/at", CodeList)],
+        );
+        self.declare(
+            "Type",
+            "Entity",
+            &[
+                ("bit_transmission_order", Word(STORAGE_ORDERS)),
+                ("text_format", string),
+                ("description", string),
+                ("layout/stored", layout),
+                ("bit_range_order", Word(RANGE_ORDERS)),
+                ("bit_numbering", Word(NUMBERINGS)),
+                ("scalar_storage_order", Word(STORAGE_ORDERS)),
+                ("max_value", OwnValue),
+                ("min_value", OwnValue),
+                ("range", OwnValue),
+                ("default", OwnValue),
+                ("value", OwnValue),
+                ("bit_count/bit_width", unsigned),
+            ],
+        );
+        for name in ["UInt", "SInt", "Bool", "Float"] {
+            self.declare(name, "Type", &[("*bit_count", unsigned)]);
+        }
+        let members = [
+            ("default_for_spare_bit", unsigned),
+            ("default_for_reserved_bit", unsigned),
+            ("fields", Fields),
+        ];
+        self.declare("Word", "UInt", &members);
+        self.declare("Record", "Type", &members);
+        self.declare(
+            "Enum",
+            "Type",
+            &[
+                ("*logical_type/of", Anything),
+                ("representation/as", ty),
+                ("reserved", List),
+                ("spare", List),
+                ("choices", Choices),
+            ],
+        );
+        self.declare(
+            "Scaled",
+            "Type",
+            &[
+                ("*representation", ty),
+                ("logical_type/as", ty),
+                ("offset", number),
+                ("scale_factor/lsb", number),
+            ],
+        );
+        self.declare("Quantity", "Type", &[("*numeric_type", ty), ("units", Anything)]);
+        self.declare(
+            "Word-Reversed Value",
+            "Type",
+            &[("*type", ty), ("bit_width_of_words", unsigned)],
+        );
+        self.declare(
+            "Array",
+            "Type",
+            &[
+                ("*element_type/of", ty),
+                ("indices", Anything),
+                ("first_index", unsigned),
+                ("max_length", unsigned),
+                ("length", Data),
+            ],
+        );
+        self.declare("Tagged Union", "Type", &[("kinds/of", List)]);
+        self.declare(
+            "Field",
+            "Word",
+            &[
+                ("*type", ty),
+                ("spare", boolean),
+                ("reserved", boolean),
+                ("flat", boolean),
+                ("hidden", boolean),
+                ("if", Data),
+                ("at/location/locations", Data),
+            ],
+        );
+    }
+
+    fn named_types(&mut self) {
+        let width = |bits: u8| [("bit_count", Value::number(bits))];
+        for (base, widths) in
+            [("UInt", &[8, 16, 32, 64][..]), ("SInt", &[8, 16, 32, 64]), ("Float", &[32, 64])]
+        {
+            for &bits in widths {
+                self.define(&format!("{base}{bits}"), base, &width(bits));
+            }
+        }
+        self.define("Bit", "UInt", &width(1));
+        let character = self.define("Char", "UInt", &width(8));
+        self.entities[character].class = Class::Char;
+        for (name, order) in
+            [("Big-Endian Record", RANGE_ORDERS[0]), ("Little-Endian Record", RANGE_ORDERS[1])]
+        {
+            self.define(
+                name,
+                "Record",
+                &[("scalar_storage_order", Value::Identifier(order.into()))],
+            );
+        }
+        let word = ("type", Value::Entity(self.builtins.entity("Word")));
+        for (name, flag) in [
+            ("Spare Field", Some("spare")),
+            ("Reserved Field", Some("reserved")),
+            ("Bit Fields", None),
+        ] {
+            let values: Vec<_> = flag
+                .map(|flag| (flag, Value::Bool(true)))
+                .into_iter()
+                .chain([word.clone()])
+                .collect();
+            let field = self.define(name, "Field", &values);
+            let parameters = Rc::make_mut(&mut self.entities[field].schema).parameters.iter_mut();
+            parameters.map(Rc::make_mut).for_each(|it| it.is_positional = it.name == "bit_count");
+        }
+    }
+
+    fn units(&mut self) {
+        self.namespace = UNITS;
+        self.define("Unit", "Parameterized", &[]);
+        self.declare(
+            "Unit",
+            "Entity",
+            &[("symbol", Takes::Fitting(self.builtins.entity("String")))],
+        );
+        for &(name, symbol) in UNIT_SYMBOLS {
+            self.namespace = UNITS;
+            let unit =
+                self.define(name, "Unit", &[("symbol", Value::String(symbol.as_bytes().into()))]);
+            self.namespace = ABBREVIATIONS;
+            self.export(symbol, Value::Entity(unit));
+        }
+    }
+
+    fn commands(&mut self) {
+        use Builtin::*;
+        let table: [(_, _, _, &[&str]); 15] = [
+            (CORE, "import", Import, &["*identifiers/identifier", "sources/source/from"]),
+            (CORE, "file", File, &["namespace"]),
+            (CORE, "macro", Macro, &["*parameters"]),
+            (CORE, "short", Short, &["for"]),
+            (CORE, "specifier", Specifier, &[]),
+            (CORE, "function", Function, &["*parameters/of", "returns", "body/is"]),
+            (CORE, "return", Return, &["*value"]),
+            (CORE, "if", If, &["*condition", "then", "else"]),
+            (CORE, "is_specified", IsSpecified, &["*name"]),
+            (CORE, "extended", Extended, &[]),
+            (DATA, "Expression", Expression, &["*value"]),
+            (OPERATIONS, "sum", Sum, &["*values/of", "modulus/modulo"]),
+            (OPERATIONS, "twos_complement", TwosComplement, &["*value/of"]),
+            (OPERATIONS, "internet_checksum", InternetChecksum, &["*values/of"]),
+            (
+                OPERATIONS,
+                "crc",
+                Crc,
+                &["*values/of", "polynomial", "initial", "final_xor", "reflected"],
+            ),
+        ];
+        for (namespace, name, builtin, parameters) in table {
+            let takes = |&key: &&'static str| {
+                let is_list =
+                    ["*identifiers", "*parameters", "*values"].iter().any(|it| key.starts_with(it));
+                (key, if is_list { Takes::CodeList } else { Takes::Code })
+            };
+            let mut schema = Schema::default();
+            add_attributes(&mut schema, &parameters.iter().map(takes).collect::<Vec<_>>());
+            self.namespace = namespace;
+            self.export(
+                name,
+                Value::Command(Rc::new(Command::Builtin(builtin, name.into(), Rc::new(schema)))),
+            );
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// What `T.attribute` gives for a built-in attribute that has no argument.
+    pub(super) fn builtin_default(&self, entity: EntityId, parameter: &Parameter) -> Option<Value> {
+        let named = |name| Value::Entity(self.builtins.entity(name));
+        Some(match (parameter.name.as_str(), parameter.takes) {
+            _ if !parameter.is_builtin() => return None,
+            (_, Takes::Word(words)) => Value::Identifier(words[0].split('/').next()?.into()),
+            (_, Takes::Fitting(ty)) if self.class(ty) == Class::Bool => Value::Bool(false),
+            (
+                "offset" | "first_index" | "default_for_spare_bit" | "default_for_reserved_bit",
+                _,
+            ) => Value::number(0),
+            ("scale_factor", _) => Value::number(1),
+            ("bit_width_of_words", _) => Value::number(16),
+            ("element_type", _) => named("UInt8"),
+            ("representation", _) if self.class(entity) == Class::Enum => named("UInt"),
+            ("logical_type", _) if self.class(entity) == Class::Enum => named("Identifier"),
+            _ => return None,
+        })
+    }
+
+    pub fn is_unit(&self, entity: EntityId) -> bool {
+        let unit = self.builtins.entity("Unit");
+        self.ancestors(entity).any(|ancestor| ancestor == unit)
+    }
+}
