@@ -47,7 +47,9 @@ def campaign(options: argparse.Namespace) -> bool:
     batches = [seeds[n : n + options.batch] for n in range(0, len(seeds), options.batch)]
     started, tested, failed = time.monotonic(), 0, 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        results = pool.map(partial(test_seeds, compilers=compilers), batches)
+        results = pool.map(
+            partial(test_seeds, compilers=compilers, most=options.max_failures), batches
+        )
         for batch, findings in zip(batches, results, strict=True):
             for finding in findings[: options.max_failures - failed]:
                 folder = options.failures.resolve() / str(finding.seeds.start)

@@ -29,6 +29,10 @@ class Context:
     focus: tuple[tree.Expression, ...] = ()
     """What the enclosing conditions are about."""
 
+    @property
+    def plain(self) -> bool:
+        return self.tight and self.dice.plain
+
     def inside(self, scope: Scope, *focus: tree.Expression) -> "Context":
         return replace(self, scope=scope, nesting=self.nesting - 1, focus=self.focus + focus)
 

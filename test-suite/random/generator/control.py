@@ -28,7 +28,9 @@ def statement(at: Context) -> tree.Block:
         early_exit: nests,
         guarded_access: 1.5 * nests * arrays,
     }
-    if not at.tight:
+    if at.plain:
+        weights |= {simple.store: 30 * arrays, simple.accumulation: 20}
+    elif not at.tight:
         weights |= {
             simple.assignment: 3,
             simple.update: 2,
@@ -159,7 +161,7 @@ def loop_over(header: tree.Header, at: Context, *focus: tree.Expression) -> Cont
 def loop_body(at: Context) -> tree.Block:
     if at.tight and at.loops == 1 and at.dice.chance(0.12):
         return counted_loop(replace(at, nesting=2))
-    return block(at, most=3)
+    return block(at, most=2 if at.plain else 3)
 
 
 def counting_header(at: Context) -> tree.Header:

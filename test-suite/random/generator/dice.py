@@ -11,6 +11,8 @@ T = TypeVar("T")
 
 EDGES = [0, *(edge for width in WIDTHS for edge in (*signed(width), unsigned(width).high))]
 WORDS = [kind(width) for kind in (unsigned, unsigned, signed, symmetric) for width in WIDTHS]
+# The longest loops outlast a block of rounds that an optimizer tests ahead.
+EXTENTS = {(1, 9): 3, (8, 70): 4, (60, 330): 4, (1000, 2200): 1}
 OPERATOR_FAMILIES = [
     ("+", "-"),
     ("+", "-", "*"),
@@ -34,8 +36,10 @@ class Dice(random.Random):
         self.operators = ["+", "-", *(symbol for family in families for symbol in family)]
         self.constants = [self.choice(EDGES), self.randint(2, 40), self.magnitude()]
         self.elements = self.choices(probe.ELEMENTS, k=2)
-        self.extent = self.choice([self.randint(1, 9), self.randint(8, 70), self.randint(60, 330)])
+        self.extent = self.randint(*self.weighted(EXTENTS))
         """About how long sequences are, and how many rounds loops run."""
+        self.plain = self.chance(0.5)
+        """Whether tight loops keep to a statement or two, and to indices near the counter."""
         self.secrecy = self.choice([0.0, 0.5, 0.9, 1.0])
         """The share of the inputs that are hidden from the optimizer."""
 

@@ -48,10 +48,10 @@ def size(at: Context) -> tree.Expression:
 
 def index(sequence: tree.Place, at: Context) -> tree.Expression:
     dice, counters = at.dice, at.named("ij")
-    if not counters or dice.chance(0.08 if at.tight else 0.25):
+    if not counters or dice.chance(0.01 if at.plain else 0.08 if at.tight else 0.25):
         return irregular_index(sequence, at)
     i: tree.Expression = at.pick(counters)
-    if dice.chance(0.55):
+    if dice.chance(0.8 if at.plain else 0.55):
         return i
     match dice.weighted({"near": 4, "offset": 3, "stride": 3, "back": 1, "row": 2, "half": 0.5}):
         case "offset" if at.named("k"):

@@ -18,7 +18,7 @@ from .machine import NO_MEMORY, OVERFLOW, TOO_SHORT, Frame, Raised, Sequence, St
 from .ranges import Invalid, Range, require, symmetric
 from .scope import Scope
 
-LONGEST_ARRAY = 5000
+LONGEST_ARRAY = 10_000
 
 
 def declare(node: tree.Declare, scope: Scope) -> Step:

@@ -1,9 +1,11 @@
 """Builds many programs into one executable, which spares the fixed costs of a build for each."""
 
 import re
+import resource
 import subprocess
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from model import probe
@@ -15,8 +17,8 @@ CONFIGURATIONS = {
     "aarch64": ["-O3", "--target", "aarch64-linux-gnu"],
 }
 QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
-BUILD_SECONDS = 600
-RUN_SECONDS = 20
+BUILD_SECONDS = 120
+RUN_SECONDS = 3
 SEPARATOR = "== next program\n"
 
 # The calls go through a table, or else LLVM would inline every program into one huge function.
@@ -39,12 +41,6 @@ class Mismatch:
     detail: str
 
 
-class BuildFailure(Exception):
-    def __init__(self, mismatch: Mismatch) -> None:
-        super().__init__(mismatch.detail)
-        self.mismatch = mismatch
-
-
 def write(programs: Sequence[Translated], folder: Path) -> None:
     """Writes `main.src`, beside which the compiler finds the other modules."""
     folder.mkdir(parents=True, exist_ok=True)
@@ -57,16 +53,12 @@ def write(programs: Sequence[Translated], folder: Path) -> None:
     (folder / "main.src").write_text(main)
 
 
-def execute(command: list[str], folder: Path, seconds: int) -> tuple[int | None, str, str]:
-    """The status, which is `None` after a timeout, and the two outputs."""
-    try:
-        done = subprocess.run(
-            command, cwd=folder, capture_output=True, timeout=seconds, check=False
-        )
-        status, output, errors = done.returncode, done.stdout, done.stderr
-    except subprocess.TimeoutExpired as timeout:
-        status, output, errors = None, timeout.stdout or b"", timeout.stderr or b""
-    return status, output.decode(errors="replace"), errors.decode(errors="replace")
+def execute(command: list[str], folder: Path, seconds: int) -> tuple[int, str, str]:
+    """The status and the two outputs. The limit is on CPU time, so a busy machine fails nothing."""
+    limit = partial(resource.setrlimit, resource.RLIMIT_CPU, (seconds, seconds))
+    done = subprocess.run(command, cwd=folder, capture_output=True, preexec_fn=limit, check=False)
+    output, errors = (text.decode(errors="replace") for text in (done.stdout, done.stderr))
+    return done.returncode, output, errors
 
 
 @dataclass(frozen=True)
@@ -83,18 +75,22 @@ class Compiler:
         emulator = QEMU if self.configuration == "aarch64" else []
         return [*emulator, "./main", "0", str(first)]
 
-    def test(self, programs: Sequence[Translated], folder: Path) -> list[Mismatch | None]:
-        """Builds the programs and runs each. Raises `BuildFailure`."""
+    def build(self, programs: Sequence[Translated], folder: Path) -> Mismatch | None:
         write(programs, folder)
         status, _, errors = execute(self.command, folder, BUILD_SECONDS)
-        if status != 0:
-            kind = "rejected" if status == 1 else f"compiler ended with status {status}"
-            problems = [part for part in errors.split("\n\n") if not part.startswith("warning")]
-            raise BuildFailure(Mismatch(kind, "\n\n".join(problems)[:3000]))
-        verdicts: list[Mismatch | None] = []
-        while len(verdicts) < len(programs):
-            verdicts += self.run_from(len(verdicts), programs, folder)
-        return verdicts
+        if status == 0:
+            return None
+        kind = "rejected" if status == 1 else f"compiler ended with status {status}"
+        problems = [part for part in errors.split("\n\n") if not part.startswith("warning")]
+        return Mismatch(kind, "\n\n".join(problems)[:3000])
+
+    def run(self, programs: Sequence[Translated], folder: Path) -> Iterator[Mismatch | None]:
+        """The verdict on each of the programs that were built in `folder`."""
+        done = 0
+        while done < len(programs):
+            verdicts = self.run_from(done, programs, folder)
+            done += len(verdicts)
+            yield from verdicts
 
     def run_from(
         self, first: int, programs: Sequence[Translated], folder: Path
@@ -108,15 +104,11 @@ class Compiler:
             compare(p.behavior, b) for p, b in zip(programs[first:], behaviors, strict=False)
         ]
         if status not in (0, 1):
-            ending = "timeout" if status is None else f"status {status}"
-            verdicts[-1] = Mismatch("wrong behavior", f"the program ended with {ending}\n{errors}")
+            verdicts[-1] = Mismatch(f"program ended with status {status}", errors)
         return verdicts
 
     def test_alone(self, program: Translated, folder: Path) -> Mismatch | None:
-        try:
-            return self.test([program], folder)[0]
-        except BuildFailure as failure:
-            return failure.mismatch
+        return self.build([program], folder) or next(self.run([program], folder))
 
 
 def uncaught(traceback: str) -> Uncaught:

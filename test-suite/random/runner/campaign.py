@@ -10,7 +10,7 @@ from generator.programs import generate
 from model.program import Translated
 
 from . import batch
-from .batch import BuildFailure, Compiler, Mismatch
+from .batch import Compiler, Mismatch
 from .shrink import shrink
 
 
@@ -22,31 +22,37 @@ class Finding:
     mismatch: Mismatch
 
 
-def test_seeds(seeds: range, compilers: Sequence[Compiler]) -> list[Finding]:
+def test_seeds(seeds: range, compilers: Sequence[Compiler], most: int) -> list[Finding]:
+    """Up to `most` findings. A program that fails in several configurations counts once."""
     programs = [generate(seed) for seed in seeds]
-    with tempfile.TemporaryDirectory() as folder:
-        findings = [f for c in compilers for f in search(seeds, programs, c, Path(folder))]
-    first = {finding.seeds: finding for finding in reversed(findings)}
-    return sorted(first.values(), key=lambda finding: finding.seeds.start)
+    findings: dict[range, Finding] = {}
+    for finding in (found for c in compilers for found in search(seeds, programs, c)):
+        findings.setdefault(finding.seeds, finding)
+        if len(findings) == most:
+            break
+    return list(findings.values())
 
 
-def search(
-    seeds: range, programs: list[Translated], compiler: Compiler, folder: Path
-) -> Iterator[Finding]:
-    try:
-        verdicts = compiler.test(programs, folder)
-    except BuildFailure as failure:
-        middle = len(seeds) // 2
-        halves = (slice(middle), slice(middle, None)) if middle else ()
-        found = [
-            f for half in halves for f in search(seeds[half], programs[half], compiler, folder)
-        ]
-        yield from found or [Finding(seeds, compiler, failure.mismatch)]
-        return
-    for n, mismatch in enumerate(verdicts):
-        if mismatch:
-            alone = compiler.test_alone(programs[n], folder)
-            yield Finding(seeds[n : n + 1] if alone else seeds, compiler, alone or mismatch)
+def search(seeds: range, programs: list[Translated], compiler: Compiler) -> Iterator[Finding]:
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        if failure := compiler.build(programs, folder):
+            yield bisect(Finding(seeds, compiler, failure), programs, folder)
+            return
+        for n, mismatch in enumerate(compiler.run(programs, folder)):
+            if mismatch:
+                alone = compiler.test_alone(programs[n], folder / "alone")
+                yield Finding(seeds[n : n + 1] if alone else seeds, compiler, alone or mismatch)
+
+
+def bisect(finding: Finding, programs: list[Translated], folder: Path) -> Finding:
+    """Narrows a failed build down to the first program that causes it."""
+    middle = len(programs) // 2
+    for half in (slice(middle), slice(middle, None)) if middle else ():
+        if failure := finding.compiler.build(programs[half], folder):
+            narrower = Finding(finding.seeds[half], finding.compiler, failure)
+            return bisect(narrower, programs[half], folder)
+    return finding
 
 
 def save(finding: Finding, folder: Path, shrinking: bool) -> str:
