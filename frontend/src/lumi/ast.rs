@@ -443,6 +443,24 @@ pub enum BinaryOp {
     Shr,
 }
 
+impl BinaryOp {
+    pub fn symbol(self) -> &'static str {
+        match self {
+            Self::Add => "+",
+            Self::Sub => "-",
+            Self::Mul => "*",
+            Self::RealDiv => "/",
+            Self::Div => "div",
+            Self::Mod => "mod",
+            Self::BitAnd => "band",
+            Self::BitOr => "bor",
+            Self::Xor => "xor",
+            Self::Shl => "shl",
+            Self::Shr => "shr",
+        }
+    }
+}
+
 /// What happens to a result that does not fit.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Overflow {

@@ -51,19 +51,6 @@ impl Node for Expr {
 
 /// The operator as written, with `assignment` where an update has its `=`.
 pub fn spelling(operator: Operator, assignment: &str) -> String {
-    let symbol = match operator.op {
-        BinaryOp::Add => "+",
-        BinaryOp::Sub => "-",
-        BinaryOp::Mul => "*",
-        BinaryOp::RealDiv => "/",
-        BinaryOp::Div => "div",
-        BinaryOp::Mod => "mod",
-        BinaryOp::BitAnd => "band",
-        BinaryOp::BitOr => "bor",
-        BinaryOp::Xor => "xor",
-        BinaryOp::Shl => "shl",
-        BinaryOp::Shr => "shr",
-    };
     let (prefix, mark) = match operator.overflow {
         None => ("", ""),
         Some(Overflow::Clamp) => ("clamp", ""),
@@ -71,7 +58,7 @@ pub fn spelling(operator: Operator, assignment: &str) -> String {
         Some(Overflow::Propagate) => ("", "!"),
         Some(Overflow::Handle) => ("", "?"),
     };
-    [prefix, symbol, assignment, mark].concat()
+    [prefix, operator.op.symbol(), assignment, mark].concat()
 }
 
 pub struct Text<'a>(pub &'a [u8]);

@@ -32,22 +32,6 @@ pub fn int_op(op: BinaryOp) -> IntOp {
     }
 }
 
-pub fn symbol(op: BinaryOp) -> &'static str {
-    match op {
-        BinaryOp::Add => "+",
-        BinaryOp::Sub => "-",
-        BinaryOp::Mul => "*",
-        BinaryOp::RealDiv => "/",
-        BinaryOp::Div => "div",
-        BinaryOp::Mod => "mod",
-        BinaryOp::BitAnd => "band",
-        BinaryOp::BitOr => "bor",
-        BinaryOp::Xor => "xor",
-        BinaryOp::Shl => "shl",
-        BinaryOp::Shr => "shr",
-    }
-}
-
 fn is_bitwise(op: IntOp) -> bool {
     matches!(op, IntOp::And | IntOp::Or | IntOp::Xor | IntOp::Shl | IntOp::Shr)
 }
@@ -107,7 +91,7 @@ impl Checker<'_> {
         let outcome = if is_bitwise(op) {
             let (a, b) = (nominal_width(&left), nominal_width(&right));
             form = Form::Bits(if matches!(op, IntOp::Shl | IntOp::Shr) { a } else { a.max(b) });
-            let word = symbol(operator.op);
+            let word = operator.op.symbol();
             self.expect_unsigned(&left, word).and(self.expect_unsigned(&right, word))?;
             self.bitwise(op, &left, &right)
         } else {
@@ -131,7 +115,7 @@ impl Checker<'_> {
             _ => "narrow the operands, or compute with `Long`",
         };
         let value =
-            self.result(kind, &outcome, span, || hint.replace("{}", symbol(operator.op)))?;
+            self.result(kind, &outcome, span, || hint.replace("{}", operator.op.symbol()))?;
         Ok(Value { form, ..value })
     }
 
@@ -187,7 +171,7 @@ impl Checker<'_> {
                 if ring.covers(exact) {
                     let warning = Diagnostic::warning(operator.span, "needless `wraparound`")
                         .label(format!("the result, {}, never wraps", show_range(exact)));
-                    self.report(warning.hint(format!("write `{}`", symbol(operator.op))));
+                    self.report(warning.hint(format!("write `{}`", operator.op.symbol())));
                 }
                 (Fit::Wrap(ring), ring, if is_constant { narrowed.wrapped(ring) } else { ring })
             }

@@ -1,6 +1,6 @@
 //! Places, and the statements that change them: `:=`, `:=:` and the updates.
 
-use super::arithmetic::{int_op, symbol};
+use super::arithmetic::int_op;
 use super::checker::{Checker, Fallible};
 use super::conversions::Target;
 use super::marks::Need;
@@ -146,7 +146,7 @@ impl Checker<'_> {
         let target = self.expect_number(target?)?;
         let (range, narrowed) = (target.range, self.narrowed(&target));
         let (place, value) = (self.place(target)?, value?);
-        let (op, word, ty) = (int_op(operator.op), symbol(operator.op), place.expr.ty);
+        let (op, word, ty) = (int_op(operator.op), operator.op.symbol(), place.expr.ty);
         let (limits, overflow) = match (self.limits_of(ty), operator.overflow) {
             (Some(limits), Some(overflow)) => (limits, overflow),
             (None, None) => {

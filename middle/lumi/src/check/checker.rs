@@ -6,8 +6,9 @@ use super::foreign::Foreign;
 use super::frame::{Context, Frame};
 use super::generics::Variance;
 use super::instances::Templates;
+use super::method_bodies::MethodKey;
 use super::modules::{Files, Modules};
-use super::records::{MethodKey, RecordInfo};
+use super::records::RecordInfo;
 use super::types::Known;
 use crate::tree::{
     FieldId, FunctionId, GlobalId, NativeId, NativeTypeId, Program, RecordId, Statement, Symbol,
@@ -18,8 +19,8 @@ use langc_frontend::{Diagnostic, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
-/// How many declarations may wait for each other at once.
-const DEPENDENCY_LIMIT: u32 = 500;
+/// How many declarations, and expressions in them, may wait for each other at once.
+const DEPTH_LIMIT: u32 = 25_000;
 
 /// An error has been reported, here or for something that this depends on.
 #[derive(Clone, Copy, Debug)]
@@ -79,7 +80,7 @@ pub struct Checker<'a> {
     pub suggestions_left: u32,
     /// `None` while it is being worked out.
     unresolved: FxHashMap<Lazy, Option<Task<'a>>>,
-    resolving: u32,
+    depth: u32,
     phases: [VecDeque<Task<'a>>; 4],
 }
 
@@ -108,7 +109,7 @@ impl<'a> Checker<'a> {
             initializers: Vec::new(),
             suggestions_left: 50,
             unresolved: FxHashMap::default(),
-            resolving: 0,
+            depth: 0,
             phases: Default::default(),
         }
     }
@@ -165,15 +166,19 @@ impl<'a> Checker<'a> {
 
     /// Runs `work` on another declaration, which the one at `span` waits for.
     pub fn nested<T>(&mut self, span: Span, work: impl FnOnce(&mut Self) -> T) -> Fallible<T> {
-        if self.resolving >= DEPENDENCY_LIMIT {
-            let title = format!("declarations depend on each other over {DEPENDENCY_LIMIT} deep");
+        if self.depth >= DEPTH_LIMIT {
+            let title = "too many declarations wait for each other";
             let hint = "declare each before the one that uses it";
             return self.fail(Diagnostic::error(span, title).hint(hint));
         }
-        self.resolving += 1;
+        Ok(self.deeper(work))
+    }
+
+    pub fn deeper<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> T {
+        self.depth += 1;
         let result = work(self);
-        self.resolving -= 1;
-        Ok(result)
+        self.depth -= 1;
+        result
     }
 
     pub fn report(&mut self, mut diagnostic: Diagnostic) {

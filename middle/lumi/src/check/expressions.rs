@@ -10,6 +10,10 @@ use langc_ssa::Interval;
 
 impl Checker<'_> {
     pub fn value(&mut self, expr: &ast::Expr) -> Fallible<Value> {
+        self.deeper(|this| this.expression(expr))
+    }
+
+    fn expression(&mut self, expr: &ast::Expr) -> Fallible<Value> {
         let span = expr.span;
         let literal = |kind, ty| Ok(Value::primitive(kind, ty, span));
         match &expr.kind {

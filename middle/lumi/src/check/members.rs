@@ -49,7 +49,8 @@ impl Checker<'_> {
         match &expr.kind {
             &Syntax::Name(text) => {
                 let name = Name { text, span: expr.span };
-                self.visible(name)?.map_or_else(|| self.unknown_name(name), Ok)
+                self.visible(name)?
+                    .map_or_else(|| self.unknown_name(name, "not found in this scope"), Ok)
             }
             Syntax::Member(holder, name) => self.member(holder, *name, expr.span),
             Syntax::Base => self.fail(
@@ -108,7 +109,9 @@ impl Checker<'_> {
                     Some(meaning) => meaning,
                     None => match self.find_module(first)? {
                         Some(module) => return self.module_member(module, name, span),
-                        None => return self.unknown_name(first),
+                        None => {
+                            return self.unknown_name(first, "no variable or module has this name");
+                        }
                     },
                 }
             }

@@ -8,6 +8,7 @@ mod arithmetic;
 mod assignments;
 mod bodies;
 mod builtins;
+mod c_types;
 mod calls;
 mod checker;
 mod classes;
@@ -31,6 +32,7 @@ mod interpolation;
 mod loops;
 mod marks;
 mod members;
+mod method_bodies;
 mod mocks;
 mod modules;
 mod names;
@@ -83,6 +85,9 @@ pub fn check(
         }
     };
     diagnostics.append(&mut files.diagnostics);
+    // Freeing the syntax trees node by node would take a tenth of the time.
+    drop(files);
+    std::mem::forget(arena);
     if !has_error(&diagnostics) {
         diagnostics.extend(finish::unmet_goal(&program, goal));
     }

@@ -30,13 +30,13 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn unknown_name<T>(&mut self, name: Name) -> Fallible<T> {
+    pub fn unknown_name<T>(&mut self, name: Name, label: &str) -> Fallible<T> {
         let text = name.text;
         if self.modules.names().any(|module| module == text) {
             let error = Diagnostic::error(name.span, format!("the module `{text}` is not a value"));
             return self.fail(error.hint(format!("name one of its items: `{text}.item`")));
         }
-        let error = Diagnostic::error(name.span, format!("unknown name `{text}`"));
+        let error = Diagnostic::error(name.span, format!("unknown name `{text}`")).label(label);
         if let Some(record) = self.frame.context.record.filter(|_| self.frame.method.is_some())
             && self.find_member(self.records[record].own_type, text).is_some()
         {

@@ -1,6 +1,6 @@
 //! The numbers without a range: `Real`, `Real64` and `Long`.
 
-use super::arithmetic::{int_op, symbol};
+use super::arithmetic::int_op;
 use super::checker::{Checker, Fallible};
 use super::conversions::Target;
 use super::marks::{Failure, REQUIRED};
@@ -85,7 +85,7 @@ impl Checker<'_> {
             let form = if operator.overflow.is_some() { "this form of " } else { "" };
             let title = format!(
                 "{form}`{}` does not take `{}` operands",
-                symbol(operator.op),
+                operator.op.symbol(),
                 self.show(ty)
             );
             return self.fail(Diagnostic::error(operator.span, title).hint(hint));
