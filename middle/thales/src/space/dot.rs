@@ -49,7 +49,9 @@ impl Space {
         }
         let mut label = escaped(name);
         if !shown.is_empty() {
-            label = format!("{label}\\n{}", escaped(&langc_frontend::thales::quoted(&shown)));
+            label = format!("{label}  {}", escaped(&langc_frontend::thales::quoted(&shown)));
+        } else if let Some(original) = self.reminder(cell) {
+            label = format!("{label}  ({})", escaped(original));
         }
         let style = match cell {
             _ if self.is_clone(cell) => "style=dashed",
@@ -57,6 +59,13 @@ impl Space {
             _ => "style=filled, fillcolor=\"#f3f3f3\"",
         };
         writeln!(f, "  c{} [label=\"{label}\", {style}]", cell.0)
+    }
+
+    /// What an empty clone stands for, since its original may lie far away in the picture.
+    fn reminder(&self, cell: Cell) -> Option<&'static str> {
+        let original = Some(self.original(cell)).filter(|&original| original != cell)?;
+        let cookie = self.step(original, BINDING, Side::Posward).map(|it| self.text(it));
+        cookie.or(self.cells[original].name.map(|name| name.as_str()))
     }
 
     fn edges(&self, f: &mut Formatter) -> fmt::Result {
