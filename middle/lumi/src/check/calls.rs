@@ -339,7 +339,8 @@ impl Checker<'_> {
         word?;
         let place = self.place(value)?;
         let (from, to, span) = (declared.holding, place.target.holding, place.expr.span);
-        let is_target = self.same_type(from.ty.id.into(), to.ty.id.into());
+        // The callee of an erased holder would take the caller's value for its own instance.
+        let is_target = !declared.is_erased && self.same_type(from.ty.id.into(), to.ty.id.into());
         let converts = match self.is_object(to.ty) {
             true => self.reference_converts(from.ty.id, to, span),
             false => self.primitive_converts(from.ty, to.ty),
