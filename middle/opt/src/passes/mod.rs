@@ -13,6 +13,7 @@ pub mod propagate;
 pub mod prove;
 pub mod prune;
 pub mod separate;
+pub mod share;
 pub mod signatures;
 pub mod simplify;
 pub mod sink;

@@ -23,8 +23,8 @@ pub fn run(module: &mut Module) {
         let mut twins = Twins::default();
         for shape in loops.iter().filter(|it| it.is_innermost && nested.contains(it.header)) {
             let view = LoopView { graph: &graph, definitions: &definitions, shape };
-            if let Some((preheader, rounds)) = worthwhile_rounds(body, view) {
-                unroll(body, view, preheader, rounds, &mut twins);
+            if let Some((preheader, test, rounds)) = worthwhile_rounds(body, view) {
+                unroll(body, view, preheader, test, rounds, &mut twins);
             }
         }
         twins.repair(body);
@@ -32,7 +32,7 @@ pub fn run(module: &mut Module) {
     });
 }
 
-fn worthwhile_rounds(body: &Body, view: LoopView) -> Option<(Block, i128)> {
+fn worthwhile_rounds(body: &Body, view: LoopView) -> Option<(Block, Test, i128)> {
     let preheader = view.shape.preheader?;
     let (test, step) = view.tests(body).into_iter().find_map(|test| Some((test, test.step?)))?;
     let start =
@@ -44,14 +44,21 @@ fn worthwhile_rounds(body: &Body, view: LoopView) -> Option<(Block, i128)> {
     let has_call = blocks().any(|data| data.calls().next().is_some());
     let is_short =
         rounds <= MAX_ROUNDS && blocks().map(weight).sum::<usize>() * rounds as usize <= MAX_WEIGHT;
-    (has_check && !has_call && is_short).then_some((preheader, rounds))
+    (has_check && !has_call && is_short).then_some((preheader, test, rounds))
 }
 
 /// Chains one copy for each round, and a last one whose test fails.
-fn unroll(body: &mut Body, view: LoopView, preheader: Block, rounds: i128, twins: &mut Twins) {
+fn unroll(
+    body: &mut Body,
+    view: LoopView,
+    preheader: Block,
+    test: Test,
+    rounds: i128,
+    twins: &mut Twins,
+) {
     let Loop { header, blocks, latches, .. } = view.shape;
     let (mut sources, mut target) = (vec![preheader], *header);
-    for _ in 0..=rounds {
+    for round in 0..=rounds {
         let replica = Replica::new(body, blocks);
         for from in sources {
             edges_to(body, from, target).for_each(|edge| edge.target = replica.block(*header));
@@ -59,5 +66,14 @@ fn unroll(body: &mut Body, view: LoopView, preheader: Block, rounds: i128, twins
         sources = latches.iter().map(|&latch| replica.block(latch)).collect();
         target = replica.block(*header);
         twins.add(&replica);
+        if round == rounds {
+            let terminator = &mut body.blocks[replica.block(test.block)].terminator;
+            let exit = terminator
+                .edges()
+                .into_iter()
+                .find(|edge| edge.target != replica.block(test.stay))
+                .cloned();
+            *terminator = Terminator::Jump(exit.expect("a test has a way out"));
+        }
     }
 }

@@ -7,8 +7,11 @@ use langc_ssa::{Interval, Type};
 use smallvec::SmallVec;
 use std::collections::VecDeque;
 
-/// A range that has grown this often jumps to the end of what its sources' types allow.
-const MAX_GROWTH: u8 = 8;
+/// A range that has grown this often jumps to its ceiling, and at last to the end
+/// of its type. Every cycle has a join; computed values wait longer, so that the joins settle first.
+const JOIN_PATIENCE: u8 = 4;
+const COMPUTED_PATIENCE: u8 = 24;
+const LAST_PATIENCE: u8 = 40;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Node(u32);
@@ -21,7 +24,7 @@ entity_impl!(Rule);
 struct NodeData {
     ty: Type,
     fact: Fact,
-    /// The union of the types of the sources.
+    /// The union of the types of the computed values that reach the node.
     ceiling: Option<Interval>,
     growth: u8,
     is_queued: bool,
@@ -79,8 +82,8 @@ impl Network {
     }
 
     fn carry(&mut self, from: Node, to: Node) {
-        let NodeData { ty, fact, .. } = &self.nodes[from];
-        self.join_within(to, fact.clone(), ty.range());
+        let NodeData { fact, ceiling, .. } = &self.nodes[from];
+        self.join_within(to, fact.clone(), *ceiling, JOIN_PATIENCE);
     }
 
     pub fn give_up(&mut self, node: Node) {
@@ -90,19 +93,19 @@ impl Network {
     /// Adds a fact that will not grow.
     pub fn seed(&mut self, node: Node, fact: Fact) {
         let limit = if let Fact::Int(range) = fact { Some(range) } else { None };
-        self.join_within(node, fact, limit);
+        self.join_within(node, fact, limit, JOIN_PATIENCE);
     }
 
     /// Adds a fact that may grow to all of the node's type.
     pub fn join(&mut self, node: Node, fact: Fact) {
-        self.join_within(node, fact, self.nodes[node].ty.range());
+        self.join_within(node, fact, self.nodes[node].ty.range(), COMPUTED_PATIENCE);
     }
 
-    fn join_within(&mut self, node: Node, fact: Fact, limit: Option<Interval>) {
+    fn join_within(&mut self, node: Node, fact: Fact, limit: Option<Interval>, patience: u8) {
         let data = &mut self.nodes[node];
         let joined = match (fact, data.ty, limit) {
             (Fact::Int(range), Type::Int(ty), Some(limit)) => {
-                Fact::Int(data.grown(range, ty, limit))
+                Fact::Int(data.grown(range, ty, limit, patience))
             }
             (Fact::Pointer(new), Type::Ptr, _) => {
                 let mut targets = if let Fact::Pointer(old) = &data.fact {
@@ -136,15 +139,15 @@ impl Network {
 }
 
 impl NodeData {
-    fn grown(&mut self, range: Interval, ty: Interval, limit: Interval) -> Interval {
+    fn grown(&mut self, range: Interval, ty: Interval, limit: Interval, patience: u8) -> Interval {
         // What lies outside the type is promised never to arrive.
         let range = range.clamped(ty);
         let ceiling = narrowed(ty, self.ceiling.map_or(limit, |old| old.union(limit))).union(range);
         self.ceiling = Some(ceiling);
         let Fact::Int(old) = self.fact else { return range };
         let far = match self.growth {
-            ..MAX_GROWTH => range,
-            growth if growth < 2 * MAX_GROWTH => ceiling,
+            growth if growth < patience => range,
+            ..LAST_PATIENCE => ceiling,
             _ => ty,
         };
         let min = if range.min() < old.min() { far.min() } else { old.min() };
