@@ -38,3 +38,5 @@ bool lang_platform_flush_c_output(void);
 void *lang_platform_reserve(size_t bytes);
 // Says that the contents of a part of that memory are no longer needed.
 void lang_platform_discard(void *start, size_t bytes);
+// Says that a large block will probably be used throughout.
+void lang_platform_expect_use(void *start, size_t bytes);

@@ -120,6 +120,7 @@ static void discard_spare_pages(void) {
 void *lang_allocate_large(uint64_t bytes) {
     void *block = calloc(1, bytes);
     if (!block) return nullptr;
+    lang_platform_expect_use(block, bytes);
     held += bytes;
     if (held > sweep_above) {
         sweep();

@@ -194,3 +194,12 @@ void *lang_platform_reserve(size_t bytes) {
 void lang_platform_discard(void *start, size_t bytes) {
     madvise(start, bytes, MADV_DONTNEED);
 }
+
+// Huge pages save most page faults and TLB misses. The start of the block keeps small ones, so that
+// a roomy buffer that holds little costs little.
+void lang_platform_expect_use(void *start, size_t bytes) {
+    const uintptr_t huge = 2 << 20;
+    uintptr_t first = ((uintptr_t)start + 2 * huge - 1) & -huge;
+    uintptr_t end = ((uintptr_t)start + bytes) & -huge;
+    if (first < end) madvise((void *)first, end - first, MADV_HUGEPAGE);
+}
