@@ -264,5 +264,31 @@ def any_loop(at: Context) -> tree.Block:
     return sequence_loop(at) if over_sequence else edge_loop(at)
 
 
+def stream_loop(at: Context) -> tree.Block:
+    """Checked arithmetic on the items at the counter, and nothing else."""
+    dice, counter = at.dice, tree.Name(at.dice.name("i"))
+    end = dice.either(tree.Constant(dice.size()), *at.named("n") * 3, make.size(at))
+    header = tree.Count(counter.name, (end,))
+    inner = loop_over(header, at)
+
+    def item() -> tree.Place:
+        position = make.shifted(counter, dice.choice([0] * 8 + [1, 2]), inner)
+        return make.item_at(dice.choice(inner.named("a")), position, inner)
+
+    def checked_step() -> tree.Statement:
+        other = dice.either(item(), item(), tree.Constant(dice.randint(1, 9)))
+        value = make.combine(dice.choice("+++-*"), item(), other, inner)
+        match dice.weighted({"store": 4, "update": 2, "sum": 2}):
+            case "store":
+                return tree.Assign(item(), tree.Converted("clamp!", value))
+            case "update":
+                return tree.Update(dice.choice(["+=!", "-=!"]), item(), other)
+        return tree.Update("+=!", make.variable(inner), dice.either(item(), value))
+
+    return (tree.Loop(header, tuple(checked_step() for _ in range(dice.choice([1, 1, 2])))),)
+
+
 def tight_loop(at: Context) -> tree.Block:
+    if at.dice.plain and at.named("a") and at.dice.chance(0.65):
+        return stream_loop(at)
     return sequence_loop(replace(at, tight=True, nesting=2))

@@ -36,10 +36,10 @@ class Dice(random.Random):
         self.operators = ["+", "-", *(symbol for family in families for symbol in family)]
         self.constants = [self.choice(EDGES), self.randint(2, 40), self.magnitude()]
         self.elements = self.choices(probe.ELEMENTS, k=2)
-        self.extent = self.randint(*self.weighted(EXTENTS))
-        """About how long sequences are, and how many rounds loops run."""
         self.plain = self.chance(0.5)
         """Whether tight loops keep to a statement or two, and to indices near the counter."""
+        self.extent = self.randint(*self.weighted(EXTENTS)) + 20 * self.plain
+        """About how long sequences are, and how many rounds loops run."""
         self.secrecy = self.choice([0.0, 0.5, 0.9, 1.0])
         """The share of the inputs that are hidden from the optimizer."""
 
