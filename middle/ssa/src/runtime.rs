@@ -6,6 +6,7 @@
 //! integer that is null exactly when the number fits the word. A big integer is a counted object.
 //!
 //! An argument of `Type::Counted` is lent for the call, and such a result belongs to the caller.
+//! A function that keeps, retains or releases an object of compiled code has `Effects::Any`.
 
 use crate::{Effects, Function, Interval, Linkage, Signature, Type};
 

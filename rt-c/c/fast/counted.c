@@ -5,7 +5,8 @@
 #define INLINE __attribute__((always_inline))
 
 typedef struct {
-    Object *(*dispose)(Object *object, Object *pending);
+    // Since `object` does not escape here, the optimizer can follow a new one's count and class.
+    Object *(*dispose)(BORROWED Object *object, Object *pending);
 } Class;
 
 // The count of a static object is 0. That of an object that waits to be disposed of is the address
@@ -37,7 +38,8 @@ INLINE void lang_retain(Object *word) {
 
 INLINE void lang_release(Object *word) {
     if (!is_last(word)) return;
-    Object *pending = word->class->dispose(word, nullptr);
+    Object *pending;
+    [[clang::always_inline]] pending = word->class->dispose(word, nullptr);
     if (pending) dispose_all(pending);
 }
 

@@ -12,6 +12,7 @@ pub struct CallGraph {
     /// The functions that must keep their signatures: those that can be called in other ways too,
     /// and both ends of a tail call.
     pub open: EntitySet<FuncId>,
+    pub address_taken: EntitySet<FuncId>,
     pub recursive: EntitySet<FuncId>,
 }
 
@@ -23,6 +24,7 @@ impl CallGraph {
             groups: Vec::new(),
             call_sites: SecondaryMap::new(),
             open: EntitySet::new(),
+            address_taken: EntitySet::new(),
             recursive: EntitySet::new(),
         };
         for (_, symbol) in module.globals.values().flat_map(|global| &global.pointers) {
@@ -57,6 +59,7 @@ impl CallGraph {
     fn address_is_taken(&mut self, constant: Constant) {
         if let Constant::Function(id) = constant {
             self.open.insert(id);
+            self.address_taken.insert(id);
         }
     }
 }

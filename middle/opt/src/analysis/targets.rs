@@ -1,6 +1,7 @@
 //! What a call can reach, indirect calls included.
 
-use cranelift_entity::{EntityRef, EntitySet, SecondaryMap};
+use super::CallGraph;
+use cranelift_entity::{EntityRef, SecondaryMap};
 use langc_ssa::*;
 use rustc_hash::FxHashMap;
 
@@ -19,7 +20,7 @@ impl Targets {
             indirect: SecondaryMap::new(),
             functions: module.functions.len(),
         };
-        let open = address_taken(module);
+        let open = CallGraph::new(module).address_taken;
         for (id, function) in &module.functions {
             if function.linkage == Linkage::Internal && open.contains(id) {
                 let (signature, next) = (function.signature.clone(), targets.count());
@@ -45,20 +46,4 @@ impl Targets {
     pub fn indirect(&self, function: FuncId) -> Option<usize> {
         self.indirect[function]
     }
-}
-
-fn address_taken(module: &Module) -> EntitySet<FuncId> {
-    let mut taken = EntitySet::new();
-    let mut note = |constant| {
-        if let Some(Constant::Function(id)) = constant {
-            taken.insert(id);
-        }
-    };
-    module.globals.values().flat_map(|it| &it.pointers).for_each(|it| note(Some(it.1.into())));
-    for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
-        for data in body.blocks.values() {
-            data.for_each_operand(|value| note(body.as_constant(value)));
-        }
-    }
-    taken
 }

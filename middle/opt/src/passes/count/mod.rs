@@ -9,8 +9,9 @@ mod holdings;
 mod liveness;
 mod place;
 
+use crate::edit::Substitution;
 use conventions::Conventions;
-use cranelift_entity::{EntityRef, SecondaryMap};
+use cranelift_entity::EntityRef;
 use holdings::Holdings;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::*;
@@ -53,22 +54,21 @@ fn erase_values(body: &mut Body) {
     for value in counted_values(body).collect::<Vec<_>>() {
         body.set_type(value, Type::Ptr);
     }
-    let mut sources = SecondaryMap::<Value, Option<Value>>::new();
-    for &block in Cfg::new(body).order() {
+    let (cfg, mut substitution) = (Cfg::new(body), Substitution::default());
+    for &block in cfg.order() {
         let data = &mut body.blocks[block];
         for inst in &data.insts {
             if let Op::Counted(_, source) = inst.op {
-                sources[inst.results[0]] = sources[source].or(Some(source));
+                substitution.insert(inst.results[0], source);
             }
         }
-        data.insts.retain(|inst| !matches!(inst.op, Op::Counted(..)));
-        data.for_each_operand_mut(|value| *value = sources[*value].unwrap_or(*value));
         for call in data.calls_mut() {
             if let Callee::Indirect(_, signature) = &mut call.callee {
                 erase_types(signature);
             }
         }
     }
+    substitution.apply(body, &cfg);
 }
 
 fn erase_types(signature: &mut Signature) {
