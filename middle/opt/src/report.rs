@@ -35,6 +35,9 @@ fn surviving_checks(module: &Module) -> Vec<SurvivingCheck> {
             else {
                 continue;
             };
+            if kind == CheckKind::FastPath {
+                continue;
+            }
             let fallback_only = !usual.contains(block);
             let key = (location, kind);
             if found.get(&key).is_none_or(|known| known.fallback_only && !fallback_only) {

@@ -339,7 +339,7 @@ pub enum CheckKind {
     Memory,
     /// A condition that the program itself demands.
     Assertion,
-    /// The optimizer's own test that a copy of a loop without checks may run. It is no error to
-    /// fail it: `fail` leads to the checked loop.
+    /// A test for the usual case, such as that a copy of a loop without checks may run. It is no
+    /// error to fail it: `fail` leads to slower code.
     FastPath,
 }
