@@ -29,6 +29,8 @@ macro_rules! primitives {
         }
 
         impl Primitive {
+            pub const COOKIES: &[&str] = &[$($cookie),*];
+
             pub fn of(cookie: &str) -> Option<Self> {
                 match cookie {
                     $($cookie => Some(Self::$variant),)*

@@ -168,17 +168,7 @@ impl Checker<'_> {
         let Some(left) = self.suggestions_left.checked_sub(1) else { return self.fail(error) };
         self.suggestions_left = left;
         let is_capital = |text: &str| text.starts_with(|c: char| c.is_ascii_uppercase());
-        let limit = (name.len() + 1) / 3;
-        let nearest = candidates(self)
-            .into_iter()
-            .filter(|other| other.len().abs_diff(name.len()) <= limit)
-            .filter(|&other| other != name && is_capital(other) == is_capital(&name))
-            .map(|other| (strsim::osa_distance(&name, other), other))
-            .filter(|&(distance, _)| distance <= limit)
-            .min();
-        self.fail(match nearest {
-            Some((_, other)) => error.hint(format!("did you mean `{other}`?")),
-            None => error,
-        })
+        let alike = candidates(self).into_iter().filter(|it| is_capital(it) == is_capital(&name));
+        self.fail(error.suggest(&name, alike))
     }
 }

@@ -6,6 +6,8 @@ use langc_frontend::{Diagnostic, FileId};
 use rustc_hash::FxHashSet;
 use std::collections::hash_map::Entry;
 
+const MAX_SUGGESTIONS: usize = 50;
+
 /// A cell, and where it is mentioned.
 pub(super) type Mention = (Cell, Span);
 
@@ -155,9 +157,21 @@ impl Builder {
         let cell = self.names.get(&name.text).copied();
         if cell.is_none() {
             let error = Diagnostic::error(name.span, format!("there is no cell `{}`", name.text));
-            self.errors.push(error.hint(format!("declare it with `cell {}`", name.text)));
+            self.unknown(error.hint(format!("declare it with `cell {}`", name.text)), name, []);
         }
         cell.zip(Some(name.span))
+    }
+
+    /// Reports a name that is neither a cell's nor one of the `others`.
+    pub fn unknown(
+        &mut self,
+        error: Diagnostic,
+        name: Word,
+        others: impl IntoIterator<Item = &'static str>,
+    ) {
+        let known = self.names.keys().map(Ustr::as_str).chain(others);
+        let is_early = self.errors.len() < MAX_SUGGESTIONS;
+        self.errors.push(if is_early { error.suggest(&name.text, known) } else { error });
     }
 
     fn statement(&mut self, statement: &Statement) {

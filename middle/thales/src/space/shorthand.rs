@@ -185,9 +185,10 @@ impl Expander<'_> {
             None => {
                 let error =
                     Diagnostic::error(name.span, format!("`{}` is not declared", name.text));
-                self.builder
-                    .errors
-                    .push(error.label("no parameter, cell or primitive has this name"));
+                let error = error.label("no parameter, cell or primitive has this name");
+                let locals =
+                    self.scope.iter().filter(|it| !it.1.is_empty()).map(|it| it.0.as_str());
+                self.builder.unknown(error, name, locals.chain(Primitive::COOKIES.iter().copied()));
                 self.builder.new_cell(span, "")
             }
         }
