@@ -10,6 +10,7 @@ use std::path::{Path, PathBuf};
 pub enum Language {
     Lumi,
     Tydl,
+    Topaz,
     Thales,
     /// The text that `--emit ssa` writes, for testing the optimizer and the backend.
     #[value(hide = true)]
@@ -40,6 +41,7 @@ impl FileKind {
         Some(match path.extension()?.to_ascii_lowercase().to_str()? {
             "src" | "lm" => Self::Source(Language::Lumi),
             "td" => Self::Source(Language::Tydl),
+            "topaz" => Self::Source(Language::Topaz),
             "zz" => Self::Source(Language::Thales),
             "ssa" => Self::Source(Language::Ssa),
             "c" => Self::C,

@@ -177,12 +177,18 @@ impl Files {
             return Err(Box::new(Diagnostic::error(named_at, title).hint(hint)));
         }
         let Folder::Disk(folder) = folder else { return Ok(self.read_embedded(&names[0])) };
-        let path = folder.join(&names[0]);
-        self.read(&path, language_of(&names[0])).map(Some).map_err(|error| {
-            Box::new(Diagnostic::error(
-                named_at,
-                format!("cannot read `{}`: {error}", path.display()),
-            ))
+        self.read_for(named_at, &folder.join(&names[0]), language_of(&names[0])).map(Some)
+    }
+
+    /// Reads a file that the program asks for at that place.
+    fn read_for(
+        &mut self,
+        place: Span,
+        path: &Path,
+        language: Language,
+    ) -> Result<FileId, Box<Diagnostic>> {
+        self.read(path, language).map_err(|error| {
+            Box::new(Diagnostic::error(place, format!("cannot read `{}`: {error}", path.display())))
         })
     }
 }
@@ -202,6 +208,20 @@ impl Loader for Files {
 
     fn find_peer(&mut self, name: &str, named_at: Span) -> Result<Option<FileId>, Box<Diagnostic>> {
         self.find(name, named_at, Some(self.language(named_at.file)))
+    }
+
+    fn peers_beside(
+        &mut self,
+        beside: Span,
+        folder: &str,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<FileId>, Box<Diagnostic>> {
+        let Folder::Disk(home) = &self.homes[&beside.file] else { return Ok(Vec::new()) };
+        let (folder, language) = (home.join(folder), self.language(beside.file));
+        let mut names = file_names(&Folder::Disk(folder.clone()));
+        names.retain(|name| wanted(name));
+        names.sort();
+        names.iter().map(|name| self.read_for(beside, &folder.join(name), language)).collect()
     }
 
     fn listed_peers(&self, file: FileId) -> Vec<FileId> {
@@ -228,8 +248,8 @@ fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
     if length as u64 > SourceFile::MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
-fn list(folder: &Folder) -> Listing {
-    let names: Vec<String> = match folder {
+fn file_names(folder: &Folder) -> Vec<String> {
+    match folder {
         Folder::Stdlib => STDLIB.iter().map(|(name, _)| name.to_string()).collect(),
         // As in C compilers, a folder that cannot be read holds nothing.
         Folder::Disk(path) => fs::read_dir(Path::new(".").join(path))
@@ -241,9 +261,12 @@ fn list(folder: &Folder) -> Listing {
             })
             .filter_map(|entry| entry.file_name().into_string().ok())
             .collect(),
-    };
+    }
+}
+
+fn list(folder: &Folder) -> Listing {
     let mut listing = Listing::new();
-    for name in names {
+    for name in file_names(folder) {
         if let Some((module, rank)) = claim(&name) {
             listing.entry(module).or_default().push((rank, name));
         }

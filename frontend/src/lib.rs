@@ -6,6 +6,7 @@ pub mod lumi;
 mod source;
 mod syntax;
 pub mod thales;
+pub mod topaz;
 pub mod tydl;
 
 pub use diagnostic::{Diagnostic, Label, Severity};

@@ -100,6 +100,15 @@ pub trait Loader {
     /// As [`Loader::find_module`], but only among the files in the language that names it.
     fn find_peer(&mut self, name: &str, named_at: Span) -> Result<Option<FileId>, Box<Diagnostic>>;
 
+    /// Loads the wanted files of a folder that is in that of `beside`, by the order of their names.
+    /// They are in its language.
+    fn peers_beside(
+        &mut self,
+        beside: Span,
+        folder: &str,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<FileId>, Box<Diagnostic>>;
+
     /// The files of the command line that are in the language of `file`.
     fn listed_peers(&self, file: FileId) -> Vec<FileId>;
 }

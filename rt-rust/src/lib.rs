@@ -13,3 +13,4 @@ mod long;
 mod standalone;
 mod text;
 mod thales;
+mod topaz;

@@ -10,7 +10,7 @@ unsafe extern "C" {
 
 /// A live `Text` of the C runtime.
 #[repr(transparent)]
-struct Text(*mut c_void);
+pub struct Text(*mut c_void);
 
 impl Write for Text {
     fn write_str(&mut self, string: &str) -> fmt::Result {
@@ -21,7 +21,7 @@ impl Write for Text {
 }
 
 impl Text {
-    fn add(mut self, arguments: fmt::Arguments) {
+    pub fn add(mut self, arguments: fmt::Arguments) {
         self.write_fmt(arguments).expect("a text takes all that is written to it");
     }
 }

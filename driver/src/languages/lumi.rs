@@ -100,6 +100,15 @@ impl Loader for Modules<'_> {
         self.files.find_peer(name, named_at)
     }
 
+    fn peers_beside(
+        &mut self,
+        beside: Span,
+        folder: &str,
+        wanted: &dyn Fn(&str) -> bool,
+    ) -> Result<Vec<FileId>, Box<Diagnostic>> {
+        self.files.peers_beside(beside, folder, wanted)
+    }
+
     fn listed_peers(&self, file: FileId) -> Vec<FileId> {
         self.files.listed_peers(file)
     }

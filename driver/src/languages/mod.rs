@@ -3,6 +3,7 @@
 mod lumi;
 mod shim;
 mod thales;
+mod topaz;
 mod tydl;
 
 use crate::failure::Failure;
@@ -58,6 +59,7 @@ fn guest(language: Language) -> Option<Box<dyn Guest>> {
     match language {
         Language::Lumi | Language::Ssa => None,
         Language::Tydl => Some(Box::<tydl::Tydl>::default()),
+        Language::Topaz => Some(Box::<topaz::Topaz>::default()),
         Language::Thales => Some(Box::<thales::Thales>::default()),
     }
 }

@@ -1,0 +1,323 @@
+//! Lowers a checked program to SSA. Arrays, maps and Topaz values are counted objects; an unset
+//! value is null. A function is lowered once something asks for it.
+
+mod arrays;
+mod boundary;
+mod expressions;
+mod maps;
+mod places;
+mod runtime;
+mod scalars;
+mod start;
+mod text;
+mod values;
+
+use crate::program::{FunctionId, GlobalId, MethodId, Program, Ty, TypeId, VariableId};
+use cranelift_entity::{PrimaryMap, SecondaryMap};
+use langc_frontend::{FileId, SourceMap, Span};
+use langc_ssa::counted::{Class, Code, LENGTH};
+use langc_ssa::interface::{Request, Wanted};
+use langc_ssa::{
+    self as ssa, Block, FuncId, Interval, Location, ModuleBuilder, Region, Type, Value, Values,
+};
+use runtime::Support;
+use rustc_hash::FxHashMap;
+use std::collections::{BTreeMap, VecDeque};
+
+const CODE_POINTS: Interval = Interval::new(0, 0x10ffff);
+
+/// Defines a whole program; without a `main`, nothing in it runs.
+pub fn define_main(program: &Program, sources: &SourceMap, out: &mut ModuleBuilder) {
+    let Some(main) = program.main else { return };
+    let mut unit = Unit::new(program, sources, out);
+    let main = unit.request(out, Job::Function(main));
+    let results = out.module.functions[main].signature.results.clone();
+    let whole = out.declare(".topaz", &[], &results);
+    unit.finish(out, whole, |this| {
+        let status = this.code.invoke(ssa::Callee::Direct(main), &[]);
+        this.code.return_values(&status);
+    });
+    out.add_main(whole);
+}
+
+/// Defines what Lumi calls. All modules are one program, which the first of them starts.
+pub fn define_requests(
+    program: &Program,
+    sources: &SourceMap,
+    out: &mut ModuleBuilder,
+    requests: &[(FileId, Request)],
+) {
+    let mut unit = Unit::new(program, sources, out);
+    let mut starts = Vec::new();
+    for &(file, Request { wanted, function }) in requests {
+        let Wanted::Function(index) = wanted else {
+            starts.push(function);
+            continue;
+        };
+        let exports = program.offers.iter().find(|(offering, _)| *offering == file);
+        let export = &exports.expect("only an offered module is asked").1[index];
+        let code = Code::offered(out, function, &program.functions[export.function].name);
+        Lowerer::new(&mut unit, code).define(|this| this.export(export));
+    }
+    let first = if starts.is_empty() { out.declare(".start", &[], &[]) } else { starts.remove(0) };
+    unit.finish(out, first, |this| this.code.return_values(&[]));
+    for start in starts {
+        Lowerer::new(&mut unit, Code::new(out, start, "start"))
+            .define(|this| this.code.return_values(&[]));
+    }
+}
+
+/// Something that becomes an SSA function. A `Type` is that of an array's items.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Job {
+    Function(FunctionId),
+    /// The maker that this type has or inherits.
+    Make(TypeId),
+    Clone(TypeId),
+    /// `(items, count)`: a new array.
+    ArrayOf(Type),
+    /// `(array, count)`: makes room for that many items in all.
+    Reserve(Type),
+    /// `(items, count, items, count)`: -1, 0 or 1.
+    Order(Type),
+    /// `(bytes, count)`: a new `str!`, and whether the bytes were UTF-8.
+    Decode,
+    /// `(value, before, length, after, length)`: an error about the value's type.
+    Complaint,
+    Arguments,
+}
+
+/// What a table has an entry for, after those that every table has.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Entry {
+    Method(MethodId),
+    Clone,
+    Datatype,
+}
+
+struct Unit<'a> {
+    program: &'a Program,
+    sources: &'a SourceMap,
+    classes: PrimaryMap<TypeId, Class>,
+    array_class: Class,
+    entries: Vec<Entry>,
+    empty_buffers: FxHashMap<Type, ssa::GlobalId>,
+    globals: BTreeMap<GlobalId, (ssa::GlobalId, Region)>,
+    /// The value of each symbol, and the `datatype!` of each type.
+    symbols: ssa::GlobalId,
+    datatypes: SecondaryMap<TypeId, Option<ssa::GlobalId>>,
+    support: FxHashMap<Support, FuncId>,
+    functions: FxHashMap<Job, FuncId>,
+    queue: VecDeque<(Job, FuncId)>,
+}
+
+impl<'a> Unit<'a> {
+    fn new(program: &'a Program, sources: &'a SourceMap, out: &mut ModuleBuilder) -> Self {
+        Self {
+            program,
+            sources,
+            classes: program.types.values().map(|ty| values::new_class(ty, out)).collect(),
+            array_class: out.record_class(".array", &[Type::Counted]),
+            entries: Vec::new(),
+            empty_buffers: FxHashMap::default(),
+            globals: BTreeMap::new(),
+            symbols: out.add_variable(
+                ".symbols",
+                4 * program.symbols.texts.len() as u64,
+                4,
+                Vec::new(),
+            ),
+            datatypes: SecondaryMap::new(),
+            support: FxHashMap::default(),
+            functions: FxHashMap::default(),
+            queue: VecDeque::new(),
+        }
+    }
+
+    fn request(&mut self, out: &mut ModuleBuilder, job: Job) -> FuncId {
+        use Type::{Counted, Ptr};
+        if let Some(&function) = self.functions.get(&job) {
+            return function;
+        }
+        let program = self.program;
+        let (params, results) = match job {
+            Job::Function(id) => {
+                (lowered(&program.functions[id].params), lowered(&program.functions[id].results))
+            }
+            Job::Make(ty) => (
+                program.types[ty]
+                    .maker
+                    .map_or(Vec::new(), |id| lowered(&program.functions[id].params)),
+                vec![Counted],
+            ),
+            Job::Clone(_) => (vec![Counted], vec![Counted]),
+            Job::ArrayOf(_) => (vec![Ptr, LENGTH], vec![Counted]),
+            Job::Reserve(_) => (vec![Counted, Type::U64], vec![]),
+            Job::Order(_) => {
+                (vec![Ptr, LENGTH, Ptr, LENGTH], vec![Type::Int(Interval::new(-1, 1))])
+            }
+            Job::Decode => (vec![Ptr, LENGTH], vec![Counted, Type::BOOL]),
+            Job::Complaint => (vec![Counted, Ptr, Type::U32, Ptr, Type::U32], vec![Ptr]),
+            Job::Arguments => (vec![], vec![Counted]),
+        };
+        let function = out.declare(
+            &format!("topaz.{}", self.title(&job).replace(' ', "-")),
+            &params,
+            &results,
+        );
+        out.module.functions[function].cold = job == Job::Complaint;
+        self.functions.insert(job.clone(), function);
+        self.queue.push_back((job, function));
+        function
+    }
+
+    fn title(&self, job: &Job) -> String {
+        match *job {
+            Job::Function(id) => self.program.functions[id].name.clone(),
+            Job::Make(ty) => format!("make {}", self.program.types[ty].name),
+            _ => "helper".to_owned(),
+        }
+    }
+
+    fn lower_requested(&mut self, out: &mut ModuleBuilder) {
+        while let Some((job, function)) = self.queue.pop_front() {
+            let code = Code::new(out, function, &self.title(&job));
+            Lowerer::new(self, code).define(|this| this.job(job));
+        }
+    }
+}
+
+struct Lowerer<'u, 'a, 'm> {
+    unit: &'u mut Unit<'a>,
+    program: &'a Program,
+    code: Code<'m>,
+    variables: PrimaryMap<VariableId, ssa::Variable>,
+    /// Where `break` goes.
+    loop_ends: Vec<Block>,
+    /// The type that a maker makes.
+    making: Option<TypeId>,
+}
+
+impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
+    fn new(unit: &'u mut Unit<'a>, code: Code<'m>) -> Self {
+        Self {
+            program: unit.program,
+            unit,
+            code,
+            variables: PrimaryMap::new(),
+            loop_ends: Vec::new(),
+            making: None,
+        }
+    }
+
+    fn define(mut self, body: impl FnOnce(&mut Self)) {
+        body(&mut self);
+        self.code.finish();
+    }
+
+    fn job(&mut self, job: Job) {
+        let params = self.code.params();
+        let results = match job {
+            Job::Function(function) => return self.function(function),
+            Job::Make(ty) => {
+                self.making = Some(ty);
+                return match self.program.types[ty].maker {
+                    Some(maker) => self.function(maker),
+                    None => self.construct(&[]),
+                };
+            }
+            Job::Clone(ty) => vec![self.clone_of(ty, params[0])],
+            Job::ArrayOf(item) => vec![self.copy_to_array(item, params[0], params[1])],
+            Job::Reserve(item) => {
+                self.grow(item, params[0], params[1]);
+                Vec::new()
+            }
+            Job::Order(item) => {
+                vec![self.order(item, [params[0], params[1]], [params[2], params[3]])]
+            }
+            Job::Decode => self.decode_to_array(params[0], params[1]).into(),
+            Job::Complaint => vec![self.word_complaint(&params)],
+            Job::Arguments => vec![self.arguments()],
+        };
+        self.code.return_values(&results);
+    }
+
+    fn function(&mut self, id: FunctionId) {
+        let function = &self.program.functions[id];
+        let mut params = self.code.params().into_iter();
+        for variable in function.variables.values() {
+            let ty = lower_type(&variable.ty);
+            let first = params.next().unwrap_or_else(|| {
+                if variable.needs_zero { self.zero(&variable.ty) } else { self.code.default_of(ty) }
+            });
+            self.variables.push(self.code.variable_with(ty, first));
+        }
+        self.evaluate(function.body.as_ref().expect("a function that is needed has been checked"));
+    }
+
+    fn locate(&mut self, span: Span) {
+        let source = &self.unit.sources[span.file];
+        let (line, column) = source.position(span.start);
+        self.code.location =
+            Some(Location { file: self.code.out.file(source.name()), line, column });
+    }
+
+    fn helper(&mut self, job: Job, args: &[Value]) -> Values {
+        let function = self.unit.request(self.code.out, job);
+        self.code.invoke_helper(function, args)
+    }
+
+    /// Builds another block, and comes back to the current one.
+    fn fill(&mut self, block: Block, body: impl FnOnce(&mut Self)) {
+        let current = self.code.current_block();
+        self.code.switch_to(block);
+        body(self);
+        self.code.switch_to(current);
+    }
+
+    fn when(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
+        let after = self.code.new_block();
+        self.code.continue_if(condition, after);
+        body(self);
+        self.code.enter(after);
+    }
+
+    /// Runs `body` for each integer from 0 up to `count`, which is a length.
+    fn for_each_index(&mut self, count: Value, body: impl FnOnce(&mut Self, Value)) {
+        let zero = self.code.int(0);
+        let (counter, head, after) =
+            (self.code.variable_with(LENGTH, zero), self.code.new_block(), self.code.new_block());
+        self.code.enter(head);
+        let index = self.code.get(counter);
+        let goes_on = self.code.compare(ssa::Comparison::Lt, index, count);
+        self.code.continue_if(goes_on, after);
+        body(self, index);
+        let next = self.code.binary_with(ssa::IntOp::Add, index, 1);
+        self.code.set(counter, next);
+        self.code.jump(head);
+        self.code.switch_to(after);
+    }
+
+    fn zero(&mut self, ty: &Ty) -> Value {
+        match ty {
+            Ty::Array(item) => self.empty_array(lower_type(item)),
+            Ty::Map(types) => self.new_map(types),
+            _ => self.code.default_of(lower_type(ty)),
+        }
+    }
+}
+
+fn lower_type(ty: &Ty) -> Type {
+    match *ty {
+        Ty::Integer(range) => Type::Int(range),
+        Ty::Flexible => Type::I64,
+        Ty::Float => Type::F64,
+        Ty::Char => Type::Int(CODE_POINTS),
+        Ty::Bit => Type::BOOL,
+        _ => Type::Counted,
+    }
+}
+
+fn lowered(types: &[Ty]) -> Vec<Type> {
+    types.iter().map(lower_type).collect()
+}
