@@ -257,7 +257,7 @@ pub enum StatementKind {
     /// `if-ok` or `if-error`.
     Attempt {
         first_is_ok: bool,
-        attempt: Simple,
+        attempt: Box<Simple>,
         first: Block,
         otherwise: Option<Block>,
     },
@@ -303,7 +303,7 @@ pub enum StatementKind {
     },
     AssertError {
         mark: Option<Span>,
-        attempt: Simple,
+        attempt: Box<Simple>,
         message: Option<Vec<u8>>,
     },
     /// A statement with a syntax error, and the variable that it declares if that was read.

@@ -128,6 +128,7 @@ pub fn separated<'a, T>(
             elements.push(next);
             input = rest;
         }
+        elements.shrink_to_fit();
         Ok((input, elements))
     }
 }

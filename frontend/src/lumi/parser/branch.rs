@@ -100,9 +100,12 @@ fn chained_arm<'a, T>(
 fn decision(arm: Arm<Test>, otherwise: Option<Block>) -> Statement {
     let kind = arm.header.map(|test| match test {
         Test::Condition(condition) => StatementKind::If { condition, then: arm.body, otherwise },
-        Test::Attempt { first_is_ok, attempt } => {
-            StatementKind::Attempt { first_is_ok, attempt, first: arm.body, otherwise }
-        }
+        Test::Attempt { first_is_ok, attempt } => StatementKind::Attempt {
+            first_is_ok,
+            attempt: Box::new(attempt),
+            first: arm.body,
+            otherwise,
+        },
     });
     finished(kind, arm.span)
 }

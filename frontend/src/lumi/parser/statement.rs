@@ -194,7 +194,7 @@ fn assert(input: Input) -> Parsed<StatementKind> {
 }
 
 fn assert_error(input: Input) -> Parsed<StatementKind> {
-    (mark, spaced(simple), after(Kind::Comma, spaced(message)))
+    (mark, spaced(simple).map(Box::new), after(Kind::Comma, spaced(message)))
         .map(|(mark, attempt, message)| StatementKind::AssertError { mark, attempt, message })
         .parse(input)
 }

@@ -106,7 +106,13 @@ impl Checker<'_> {
         let (left, right) = (self.boxed(left), self.boxed(right));
         let kind = match outcome.narrowed.as_single().filter(|_| is_constant) {
             Some(value) => ExprKind::Int(value),
-            None => ExprKind::Arithmetic { op, fit: outcome.fit, left, right, may_divide_by_zero },
+            None => ExprKind::Arithmetic {
+                op,
+                fit: self.stored_fit(outcome.fit),
+                left,
+                right,
+                may_divide_by_zero,
+            },
         };
         let hint = match op {
             IntOp::Add | IntOp::Sub | IntOp::Mul => {

@@ -189,6 +189,7 @@ impl Checker<'_> {
                 if need.is_some() { Fit::Check(limits) } else { Fit::Exact }
             }
         };
-        Ok(StatementKind::Update { target: place.expr, op, fit, value: self.finish(value) })
+        let (fit, value) = (self.stored_fit(fit), self.finish(value));
+        Ok(StatementKind::Update { target: place.expr, op, fit, value })
     }
 }

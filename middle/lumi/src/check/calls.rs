@@ -1,7 +1,7 @@
 //! Calls: their arguments, their outputs and their value.
 
 use super::builtins::takes_var_or_copy;
-use super::checker::{Checker, Fallible, Lazy, Reported};
+use super::checker::{Checker, Fallible, Lazy, Reported, all_or_error};
 use super::conversions::Target;
 use super::display::counted;
 use super::marks::{Failure, Mark, Need};
@@ -153,7 +153,10 @@ impl Checker<'_> {
         let checked = self.arguments(&shape, &arguments, span);
         let outputs = self.outputs(&shape, outputs, span);
         let (mut arguments, outputs) = (checked?, outputs?);
-        arguments.splice(..0, receiver?);
+        if let Some(receiver) = receiver? {
+            arguments.reserve_exact(1);
+            arguments.insert(0, receiver);
+        }
         self.call_result(
             Call { callee, arguments, outputs, raises: shape.raises },
             &shape,
@@ -245,15 +248,8 @@ impl Checker<'_> {
             self.wrong_count(shape, &shape.parameters, "argument", written.len(), span);
             return self.skip(written.iter().copied());
         }
-        // One more for `self`.
-        let mut arguments = Ok(Vec::with_capacity(written.len() + 1));
-        for (argument, &target) in written.iter().zip(&shape.parameters) {
-            match (self.argument(shape, argument, target), &mut arguments) {
-                (Ok(argument), Ok(arguments)) => arguments.push(argument),
-                _ => arguments = Err(Reported),
-            }
-        }
-        arguments
+        let pairs = written.iter().zip(&shape.parameters);
+        all_or_error(pairs.map(|(argument, &target)| self.argument(shape, argument, target)))
     }
 
     fn argument(&mut self, shape: &Shape, argument: &Argument, target: Target) -> Fallible<Expr> {
@@ -324,8 +320,7 @@ impl Checker<'_> {
                 Ok(Output { declared: declared.holding, target: None, is_target: false })
             }
         };
-        let outputs: SmallVec<[_; 2]> = shape.outputs.iter().enumerate().map(output).collect();
-        outputs.into_iter().collect()
+        all_or_error(shape.outputs.iter().enumerate().map(output))
     }
 
     fn output(

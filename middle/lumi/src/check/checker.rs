@@ -28,6 +28,14 @@ pub struct Reported;
 
 pub type Fallible<T> = Result<T, Reported>;
 
+/// Unlike `collect`, this goes on after an error, and leaves no spare room.
+pub fn all_or_error<T>(results: impl ExactSizeIterator<Item = Fallible<T>>) -> Fallible<Vec<T>> {
+    let count = results.len();
+    let mut all = Vec::with_capacity(count);
+    all.extend(results.flatten());
+    if all.len() == count { Ok(all) } else { Err(Reported) }
+}
+
 type Task<'a> = (Context, Box<dyn FnOnce(&mut Checker<'a>) + 'a>);
 
 /// Work of a phase is done only when the phases before it have none left.

@@ -1,6 +1,6 @@
 //! Comparisons and the logical operators, with the facts that each outcome gives.
 
-use super::checker::{Checker, Fallible};
+use super::checker::{Checker, Fallible, all_or_error};
 use super::conversions::Target;
 use super::expressions::parenthesized;
 use super::facts::{Changes, Fact};
@@ -177,10 +177,7 @@ impl Checker<'_> {
             .iter()
             .zip(operands)
             .map(|((relation, _), operand)| Ok((comparison(*relation), operand?)));
-        Ok((
-            ExprKind::Compare(first, links.collect::<Fallible<_>>()?),
-            outcomes.unwrap_or_default(),
-        ))
+        Ok((ExprKind::Compare(first, all_or_error(links)?.into()), outcomes.unwrap_or_default()))
     }
 
     fn link(

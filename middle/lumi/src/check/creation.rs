@@ -40,9 +40,12 @@ impl Checker<'_> {
             return self.skip(arguments);
         };
         let value = self.construction(ty, arguments, span).map(|construction| {
-            let (lengths, ranges) =
+            let (lengths, ranges): (Vec<_>, _) =
                 extents.into_iter().map(|extent| (extent.expr, extent.range)).unzip();
-            let kind = ExprKind::Create { lengths, construction: construction.map(Box::new) };
+            let kind = ExprKind::Create {
+                lengths: lengths.into(),
+                construction: construction.map(Box::new),
+            };
             let value = Value::new(kind, Holding { access: Access::Owner, ty }, span);
             Value { lengths: ranges, ..value }.at_risk(REQUIRED, Failure::Allocation)
         });

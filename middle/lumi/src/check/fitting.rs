@@ -6,7 +6,7 @@ use super::display::show_range;
 use super::marks::Need;
 use super::types::is_ring;
 use super::value::{Form, Value};
-use crate::tree::{Expr, ExprKind, Fit};
+use crate::tree::{Expr, ExprKind, Fit, TypeId};
 use langc_frontend::lumi::ast::{self, Overflow};
 use langc_frontend::{Diagnostic, Span};
 use langc_ssa::Interval;
@@ -83,8 +83,12 @@ impl Checker<'_> {
                 (Fit::Check(limits), narrowed.clamped(limits))
             }
         };
-        let kind = ExprKind::Fit(fit, self.boxed(value));
+        let kind = ExprKind::Fit(self.stored_fit(fit), self.boxed(value));
         Ok(self.integer_value(kind, range, range, span))
+    }
+
+    pub fn stored_fit(&mut self, fit: Fit) -> Fit<TypeId> {
+        fit.map(|range| self.integer_type(range).id)
     }
 
     pub fn check_ring(&mut self, limits: Interval, target: &Target, span: Span) -> Fallible<()> {
@@ -108,7 +112,7 @@ impl Checker<'_> {
             && width <= range.bits()
             && range == Interval::unsigned(range.bits())
         {
-            let kind = ExprKind::Fit(Fit::Wrap(range), self.boxed(value));
+            let kind = ExprKind::Fit(self.stored_fit(Fit::Wrap(range)), self.boxed(value));
             return Ok(self.integer_value(kind, range, range, span));
         }
         let title = format!("{} does not fit `{}`", show_range(narrowed), self.show(ty));

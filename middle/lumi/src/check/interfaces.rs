@@ -1,6 +1,6 @@
 //! `dynamic` interfaces, and the `support` items that implement them.
 
-use super::checker::{Checker, Fallible};
+use super::checker::{Checker, Fallible, all_or_error};
 use super::collect::Item;
 use crate::tree::{FunctionId, RecordId, RecordKind, Role, TypeId};
 use langc_frontend::lumi::ast::{self, Name};
@@ -110,8 +110,7 @@ impl<'a> Checker<'a> {
         span: Span,
     ) -> Fallible<Vec<FunctionId>> {
         let wanted = self.records[interface].methods.clone();
-        let versions = wanted.into_iter().map(|method| self.version_of(record, method, span));
-        versions.collect::<Vec<_>>().into_iter().collect()
+        all_or_error(wanted.into_iter().map(|method| self.version_of(record, method, span)))
     }
 
     fn version_of(

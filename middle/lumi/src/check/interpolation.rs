@@ -1,6 +1,6 @@
 //! Interpolated text: `f"total {n}"`.
 
-use super::checker::{Checker, Fallible};
+use super::checker::{Checker, Fallible, all_or_error};
 use super::conversions::Target;
 use super::types::user;
 use super::value::Value;
@@ -14,8 +14,7 @@ impl Checker<'_> {
             ast::Piece::Text(bytes) => Ok(Piece::Text(bytes.clone())),
             ast::Piece::Hole(expr, format) => self.hole(expr, *format),
         };
-        let pieces: Vec<_> = pieces.iter().map(check).collect();
-        let kind = ExprKind::Interpolated(pieces.into_iter().collect::<Fallible<_>>()?);
+        let kind = ExprKind::Interpolated(all_or_error(pieces.iter().map(check))?);
         Ok(Value::primitive(kind, self.known.string, span))
     }
 

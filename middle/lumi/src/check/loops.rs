@@ -1,6 +1,6 @@
 //! The loops, and the statements that leave them.
 
-use super::checker::{Checker, Fallible, Reported};
+use super::checker::{Checker, Fallible, Reported, all_or_error};
 use super::collect::Item;
 use super::conversions::Target;
 use super::declarations::plain_variable;
@@ -102,9 +102,10 @@ impl Checker<'_> {
     ) -> Fallible<StatementKind> {
         let source = self.source(over);
         let ((item, body), _) = self.rounds(span, |this| {
-            let mut block = Block::new();
-            let item = this.loop_item(name, source.as_ref().ok(), span, &mut block);
-            block.append(&mut this.statements(body));
+            let mut assignment = Block::new();
+            let item = this.loop_item(name, source.as_ref().ok(), span, &mut assignment);
+            let mut block = this.statements(body);
+            block.splice(..0, assignment);
             (item, block)
         });
         Ok(StatementKind::For { item, over: Box::new(source?.over), body })
@@ -166,8 +167,8 @@ impl Checker<'_> {
 
     fn source(&mut self, over: &[ast::Expr]) -> Fallible<Source> {
         let [only] = over else {
-            let bounds: Vec<_> = over.iter().map(|bound| self.integer(bound)).collect();
-            let mut bounds = bounds.into_iter().collect::<Fallible<Vec<_>>>()?.into_iter();
+            let mut bounds =
+                all_or_error(over.iter().map(|bound| self.integer(bound)))?.into_iter();
             let (start, end) = (bounds.next(), bounds.next().ok_or(Reported)?);
             return self.count(start, end, bounds.next());
         };

@@ -4,7 +4,7 @@ use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::layout::in_place;
 use super::unit::Job;
-use crate::tree::{CNumber, Expr, ExprKind, Fit, IntName, Type, TypeKind};
+use crate::tree::{CNumber, Expr, ExprKind, Fit, IntName, Type, TypeId, TypeKind};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{
     self as ssa, Comparison, Constant, FloatOp, FloatUnaryOp, IntOp, Interval, Scalar, Value,
@@ -51,11 +51,11 @@ impl Lowerer<'_, '_> {
                     let (left, right) = (self.int(left), self.int(right));
                     self.locate(expr.span);
                     let right = if may_divide_by_zero { self.check_divisor(right) } else { right };
-                    self.arithmetic(op, fit, left, right)
+                    self.arithmetic(op, self.with_range(fit), left, right)
                 }
             }
             ExprKind::Negate(ref value) => self.negate(value),
-            ExprKind::Fit(fit, ref value) => self.fit_number(expr, fit, value),
+            ExprKind::Fit(fit, ref value) => self.fit_number(expr, self.with_range(fit), value),
             ExprKind::Compare(..)
             | ExprKind::Same(..)
             | ExprKind::IsPresent(_)
@@ -158,6 +158,13 @@ impl Lowerer<'_, '_> {
                 self.load_parts(address, holding, None)
             }
         }
+    }
+
+    pub fn with_range(&self, fit: Fit<TypeId>) -> Fit {
+        fit.map(|ty| match self.program.types[ty] {
+            TypeKind::Int(range, _) => range,
+            _ => unreachable!("only an integer type stands for a range"),
+        })
     }
 
     pub fn arithmetic(&mut self, op: IntOp, fit: Fit, left: Value, right: Value) -> Value {

@@ -47,7 +47,7 @@ impl Lowerer<'_, '_> {
                 self.write(&right, &left_parts);
             }
             StatementKind::Update { target, op, fit, value } => {
-                self.update(target, *op, *fit, value)
+                self.update(target, *op, self.with_range(*fit), value)
             }
             StatementKind::Evaluate(value) => self.discard(value),
             StatementKind::If { condition, then, otherwise } => {

@@ -3,7 +3,9 @@
 //! Marks are gone. An error goes to the innermost `Try` body, `Attempt` or `AssertError` that
 //! holds the operation; failing that to the caller, or it is fatal if the function cannot raise.
 
-use super::{Access, FieldId, Format, FunctionId, GlobalId, Holding, LocalId, NativeId, Type};
+use super::{
+    Access, FieldId, Format, FunctionId, GlobalId, Holding, LocalId, NativeId, Type, TypeId,
+};
 use langc_frontend::Span;
 use langc_ssa::{Comparison, IntOp, Interval};
 
@@ -31,7 +33,7 @@ pub enum StatementKind {
     Update {
         target: Expr,
         op: IntOp,
-        fit: Fit,
+        fit: Fit<TypeId>,
         value: Expr,
     },
     /// Drops the value.
@@ -144,6 +146,9 @@ pub struct Expr {
     pub span: Span,
 }
 
+// A large program has millions of these, and most of the time to check it goes to their memory.
+const _: () = assert!(size_of::<Expr>() <= 64 && size_of::<Statement>() <= 160);
+
 impl Expr {
     pub fn holding(&self) -> Holding {
         Holding { access: self.access, ty: self.ty }
@@ -200,7 +205,7 @@ pub enum ExprKind {
     Pass(Box<Expr>),
     /// A new `owner` on the heap. There is a length for each of the type's sequences.
     Create {
-        lengths: Vec<Expr>,
+        lengths: Box<[Expr]>,
         construction: Option<Box<Construction>>,
     },
     /// Its value is the last output.
@@ -210,17 +215,17 @@ pub enum ExprKind {
     /// `Exact` unless the operator clamps, checks or wraps, as a shift that drops bits does.
     Arithmetic {
         op: IntOp,
-        fit: Fit,
+        fit: Fit<TypeId>,
         left: Box<Expr>,
         right: Box<Expr>,
         may_divide_by_zero: bool,
     },
     Negate(Box<Expr>),
     /// An integer, a real or a `Long`, made to fit an integer range.
-    Fit(Fit, Box<Expr>),
+    Fit(Fit<TypeId>, Box<Expr>),
     /// Neighbours are two integers or `Bool`s, two values of one native type, or two pointers; or
     /// one is a real or a `Long` and the other is converted to it (`Real` to `Real64`).
-    Compare(Box<Expr>, Vec<(Comparison, Expr)>),
+    Compare(Box<Expr>, Box<[(Comparison, Expr)]>),
     /// `is`. The operands are unchecked and unconverted.
     Same(Box<Expr>, Box<Expr>),
     /// Postfix `?`
@@ -230,16 +235,28 @@ pub enum ExprKind {
     Or(Box<Expr>, Box<Expr>),
 }
 
-/// What happens to an exact result.
+/// What happens to an exact result. In the tree an integer type stands for the range, which is
+/// several times larger.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub enum Fit {
+pub enum Fit<Range = Interval> {
     /// It is known to fit.
     Exact,
-    Clamp(Interval),
+    Clamp(Range),
     /// Raises outside the range.
-    Check(Interval),
+    Check(Range),
     /// Keeps the low bits: the range is all that an unsigned or signed integer of some width holds.
-    Wrap(Interval),
+    Wrap(Range),
+}
+
+impl<Range> Fit<Range> {
+    pub fn map<Other>(self, convert: impl FnOnce(Range) -> Other) -> Fit<Other> {
+        match self {
+            Self::Exact => Fit::Exact,
+            Self::Clamp(range) => Fit::Clamp(convert(range)),
+            Self::Check(range) => Fit::Check(convert(range)),
+            Self::Wrap(ring) => Fit::Wrap(convert(ring)),
+        }
+    }
 }
 
 /// What an index or a slice does when it is out of bounds.

@@ -3,7 +3,7 @@
 use super::Tracer;
 use super::one_statement::Role;
 use crate::flow::events::{Event, Usage};
-use crate::tree::{Expr, ExprKind, Fit, Piece, Root, TypeKind};
+use crate::tree::{Expr, ExprKind, Fit, Piece, Root, TypeId, TypeKind};
 
 impl Tracer<'_, '_> {
     /// An expression whose value is dropped.
@@ -83,7 +83,7 @@ impl Tracer<'_, '_> {
         self.mention(&path, Role::Read);
     }
 
-    pub(super) fn fit(&mut self, fit: Fit) {
+    pub(super) fn fit(&mut self, fit: Fit<TypeId>) {
         if matches!(fit, Fit::Check(_)) {
             self.may_raise();
         }

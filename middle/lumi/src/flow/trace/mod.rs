@@ -134,6 +134,8 @@ impl<'a, 's> Tracer<'a, 's> {
             self.emit(Event::Use(watch, Usage::HandedBack, span));
         }
         self.retie_through_temps();
+        // Every trace is kept until the last one is made.
+        self.trace.events.shrink_to_fit();
         self.trace
     }
 

@@ -8,7 +8,7 @@ use super::scopes::Entry;
 use crate::flow::events::*;
 
 use crate::tree::{
-    Access, Construction, Expr, ExprKind, Fit, GlobalId, Initializer, LocalId, Root, Type,
+    Access, Construction, Expr, ExprKind, Fit, GlobalId, Initializer, LocalId, Root, Type, TypeId,
 };
 use langc_frontend::{Diagnostic, Span};
 
@@ -210,7 +210,7 @@ impl Tracer<'_, '_> {
         }
     }
 
-    pub(super) fn update(&mut self, target: &Expr, fit: Fit, value: &Expr) {
+    pub(super) fn update(&mut self, target: &Expr, fit: Fit<TypeId>, value: &Expr) {
         self.value(value);
         let place = self.read_path(target);
         self.mention(&place, Role::Target);
