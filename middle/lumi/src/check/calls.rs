@@ -136,9 +136,11 @@ impl Checker<'_> {
         let mut outputs = call.outputs.as_deref().unwrap_or(&[]);
         let besides_self =
             (arguments.len() + usize::from(callable.receiver.is_some())).checked_sub(1);
+        let named = callable.function;
         if besides_self == Some(1) {
-            callable.function = self.respelled_set(callable.function);
+            callable.function = self.respelled_set(named);
         }
+        let spelled_as = (named != callable.function).then_some(named);
         if self.builtin_of(callable.function) == Some(Builtin::FileGetLine)
             && let (Some(0), [line, rest @ ..]) = (besides_self, outputs)
         {
@@ -158,7 +160,7 @@ impl Checker<'_> {
             arguments.insert(0, receiver);
         }
         self.call_result(
-            Call { callee, arguments, outputs, raises: shape.raises },
+            Call { callee, arguments, outputs, spelled_as, raises: shape.raises },
             &shape,
             Need::Required,
             span,
@@ -193,7 +195,13 @@ impl Checker<'_> {
         };
         let arguments = self.arguments(&shape, &Vec::from_iter(&call.arguments), span);
         let outputs = self.outputs(&shape, call.outputs.as_deref().unwrap_or(&[]), span);
-        let call = Call { callee, arguments: arguments?, outputs: outputs?, raises: shape.raises };
+        let call = Call {
+            callee,
+            arguments: arguments?,
+            outputs: outputs?,
+            spelled_as: None,
+            raises: shape.raises,
+        };
         self.call_result(call, &shape, need, span)
     }
 

@@ -7,6 +7,7 @@ use super::frame::{Context, Frame};
 use super::generics::Variance;
 use super::instances::Templates;
 use super::method_bodies::MethodKey;
+use super::mocks::TemplateMock;
 use super::modules::{Files, Modules};
 use super::records::RecordInfo;
 use super::types::Known;
@@ -75,6 +76,7 @@ pub struct Checker<'a> {
     pub native_fields: FxHashMap<(NativeTypeId, Symbol), NativeId>,
     pub records: PrimaryMap<RecordId, RecordInfo>,
     pub templates: Templates,
+    pub template_mocks: Vec<TemplateMock<'a>>,
     pub variance: Variance,
     pub foreign: Foreign,
     /// The syntax of each function, whose parameters a diagnostic may point at.
@@ -109,6 +111,7 @@ impl<'a> Checker<'a> {
             native_fields: FxHashMap::default(),
             records: PrimaryMap::new(),
             templates: Templates::default(),
+            template_mocks: Vec::new(),
             variance: Variance::default(),
             foreign: Foreign::default(),
             headers: SecondaryMap::new(),
@@ -192,13 +195,12 @@ impl<'a> Checker<'a> {
     pub fn report(&mut self, mut diagnostic: Diagnostic) {
         let record = self.frame.context.record;
         if let Some(record) = record
-            && let Some(instance) = &self.records[record].instance
+            && let Some(instance) = &self.program.records[record].instance
         {
             if !diagnostic.is_error() {
                 return;
             }
-            let name = self.show(self.records[record].own_type.into());
-            diagnostic = diagnostic.cause(instance.span, format!("in the instance `{name}`"));
+            diagnostic.causes.push(instance.clone());
         }
         self.frame.failures += u32::from(diagnostic.is_error());
         self.frame.diagnostics.push(diagnostic);

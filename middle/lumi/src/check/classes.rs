@@ -84,7 +84,9 @@ impl Checker<'_> {
         let base = self.program.records[record].base;
         let hidden = base.and_then(|base| self.find_method(base, name.text));
         let mut slot = self.program.records[record].dynamic_methods.len();
-        if let Some((hidden, holder)) = hidden {
+        if let Some((hidden, holder)) = hidden
+            && self.program.records[record].kind == RecordKind::Class
+        {
             self.check_override(name, method, hidden, holder);
             if let Role::Dynamic(inherited) = self.program.functions[hidden].role {
                 slot = inherited as usize;
@@ -99,11 +101,11 @@ impl Checker<'_> {
     }
 
     fn check_override(&mut self, name: Name, own: FunctionId, hidden: FunctionId, holder: TypeId) {
-        self.variance.overridden.insert(hidden);
         let (span, other) = (self.program.functions[own].span, self.program.functions[hidden].span);
         let error = match (self.is_dynamic(own), self.is_dynamic(hidden)) {
             (false, false) => return,
             (true, true) => {
+                self.variance.overridden.insert(hidden);
                 let (own, hidden) =
                     (self.dispatched(own, None), self.dispatched(hidden, Some(holder)));
                 let Some(difference) = self.dispatch_difference(&own, &hidden) else { return };

@@ -5,7 +5,7 @@ use super::conversions::Target;
 use super::expressions::parenthesized;
 use super::facts::{Changes, Fact};
 use super::value::{Form, Value};
-use crate::tree::{Access, Call, Callee, Expr, ExprKind, LocalId, TypeKind};
+use crate::tree::{Access, Expr, ExprKind, LocalId, TypeKind};
 use langc_frontend::lumi::ast::{self, ExprKind as Syntax, UnaryOp};
 use langc_frontend::{Diagnostic, Span};
 use langc_ssa::{Comparison, Interval};
@@ -189,10 +189,7 @@ impl Checker<'_> {
         let is_ordering = !matches!(relation, Comparison::Eq | Comparison::Ne);
         let span = left.span().to(right.span());
         if let (Some(a), Some(b)) = (self.range_of(left.ty()), self.range_of(right.ty())) {
-            if !is_ordering {
-                self.convert_like_c(left, right);
-                self.convert_like_c(right, left);
-            } else if !a.union(b).is_representable() {
+            if is_ordering && !a.union(b).is_representable() {
                 return self.fail(
                     Diagnostic::error(
                         span,
@@ -264,23 +261,6 @@ impl Checker<'_> {
                 .cause(right.span(), self.describe(right.ty()))
                 .hint(hint),
         )
-    }
-
-    /// C's -1 arrives in an unsigned result as its highest value, so the constant goes that way too.
-    fn convert_like_c(&mut self, call: &Value, constant: &mut Value) {
-        if let ExprKind::Call(inner) = &call.expr.kind
-            && let Call { callee: Callee::Function(function) | Callee::Original(function), .. } =
-                **inner
-            && self.is_native(function)
-            && let Some(limits) = self.limits_of(call.ty()).filter(|limits| !limits.is_signed())
-            && let Some(value) = constant.as_constant().filter(|&value| value < 0)
-        {
-            let converted = self.integer_constant(
-                value & Interval::unsigned(limits.width()).max(),
-                constant.span(),
-            );
-            (constant.expr, constant.range) = (converted.expr, converted.range);
-        }
     }
 
     /// The local that `value` is, if it has not been assigned since it was read.

@@ -3,6 +3,7 @@
 use super::checker::{Checker, Fallible};
 use super::collect::Item;
 use super::facts::{Changes, Facts};
+use super::instances::Arguments;
 use super::marks::Zone;
 use super::sequences::LengthRanges;
 use crate::tree::{FunctionId, LocalId, RecordId, Symbol, Variable};
@@ -23,6 +24,8 @@ pub struct Context {
 #[derive(Default)]
 pub struct Frame {
     pub context: Context,
+    /// In the type of a constant parameter, the arguments of the parameters before it.
+    pub earlier_arguments: Arguments,
     pub function: Option<FunctionId>,
     /// The name of the function, if it has a `self`.
     pub method: Option<Symbol>,

@@ -1,6 +1,6 @@
 //! Types with static parameters: each list of static arguments makes a record of its own.
 
-use super::checker::{Checker, Fallible, Reported};
+use super::checker::{Checker, Fallible, Phase, Reported};
 use super::frame::Context;
 use super::records::parameter_name;
 use super::type_syntax::{Site, listed};
@@ -22,7 +22,7 @@ pub enum StaticArgument {
     Constant(i128),
 }
 
-type Arguments = Vec<(Symbol, StaticArgument)>;
+pub type Arguments = Vec<(Symbol, StaticArgument)>;
 
 fn static_types(arguments: &Arguments) -> impl Iterator<Item = Type> {
     arguments.iter().filter_map(|(_, argument)| match *argument {
@@ -55,7 +55,8 @@ impl<'a> Checker<'a> {
     }
 
     pub fn static_argument(&self, name: Symbol) -> Option<StaticArgument> {
-        let mut arguments = self.current_instance()?.arguments.iter();
+        let own = self.current_instance().into_iter().flat_map(|instance| &instance.arguments);
+        let mut arguments = own.chain(&self.frame.earlier_arguments);
         arguments.find(|argument| argument.0 == name).map(|argument| argument.1.clone())
     }
 
@@ -82,7 +83,9 @@ impl<'a> Checker<'a> {
                     StaticArgument::Generic
                 }
                 TypeParameter::Static(_) => self.static_type(written)?,
-                TypeParameter::Const(ty, _) => self.static_constant(written, ty, home)?,
+                TypeParameter::Const(ty, _) => {
+                    self.static_constant(written, ty, home, &arguments)?
+                }
             };
             arguments.push((parameter_name(parameter).text, argument));
         }
@@ -113,6 +116,9 @@ impl<'a> Checker<'a> {
         }
         let record = self.within(home, |this| this.declare_record(template, Some(instance)));
         self.templates.instances.insert(key, record);
+        if !self.template_mocks.is_empty() {
+            self.schedule(Phase::Declarations, Self::mock_instances);
+        }
         Ok(self.intern(ty(record)))
     }
 
@@ -196,10 +202,14 @@ impl<'a> Checker<'a> {
         written: &ast::Expr,
         declared: &ast::Type,
         home: Context,
+        earlier: &Arguments,
     ) -> Fallible<StaticArgument> {
         let value = self.constant(written)?;
         let ty = self.nested(written.span, |this| {
-            this.within(home, |this| this.reference_type(declared))
+            this.within(home, |this| {
+                this.frame.earlier_arguments.clone_from(earlier);
+                this.reference_type(declared)
+            })
         })??;
         let error = match self.range_of(ty) {
             Some(range) if range.contains(value) => return Ok(StaticArgument::Constant(value)),

@@ -2,14 +2,16 @@
 
 use super::builtins::with_one_argument;
 use super::checker::{Checker, Fallible, Lazy, Phase};
+use super::collect::{Entry, Item};
 
 use super::frame::Context;
 use super::members::{Callable, Dispatch, Meaning};
 use super::modules::Module;
 use super::value::Value;
 use crate::tree::{
-    Access, Builtin, ExprKind, FunctionId, Holding, RecordId, Role, Signature, Type,
+    Access, Builtin, ExprKind, Function, FunctionId, Holding, RecordId, Role, Signature, Type,
 };
+use cranelift_entity::EntityRef;
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, Span};
 
@@ -21,8 +23,50 @@ enum Event {
     Deletion(RecordId),
 }
 
+/// A mock in a type with static parameters. Each instance gets one of its own.
+#[derive(Clone, Copy)]
+pub struct TemplateMock<'a> {
+    /// The name of the type, where it is declared.
+    template: Span,
+    context: Context,
+    path: ast::Path,
+    syntax: &'a ast::Function,
+    /// How many records have been looked at.
+    seen: usize,
+}
+
 impl<'a> Checker<'a> {
     pub fn mock(&mut self, path: ast::Path, syntax: &'a ast::Function) -> Fallible<()> {
+        if let Some(name) = path.type_name
+            && let Module::Source(module) = self.module_or_current(path.module)?
+            && let Some(&Entry { item: Item::Template(_), span: template, .. }) =
+                self.items.get(&(module, name.text))
+        {
+            let context = self.frame.context;
+            self.template_mocks.push(TemplateMock { template, context, path, syntax, seen: 0 });
+            self.mock_instances();
+            return Ok(());
+        }
+        self.single_mock(path, syntax)
+    }
+
+    /// Gives their mocks to the instances that have appeared since the last time.
+    pub fn mock_instances(&mut self) {
+        for index in 0..self.template_mocks.len() {
+            while let mock = self.template_mocks[index]
+                && mock.seen < self.records.len()
+            {
+                self.template_mocks[index].seen += 1;
+                let record = RecordId::new(mock.seen);
+                if self.program.records[record].span == mock.template {
+                    let context = Context { record: Some(record), ..mock.context };
+                    _ = self.within(context, |this| this.single_mock(mock.path, mock.syntax));
+                }
+            }
+        }
+    }
+
+    fn single_mock(&mut self, path: ast::Path, syntax: &'a ast::Function) -> Fallible<()> {
         let name = syntax.name;
         let original = match path.type_name {
             Some(type_name) => {
@@ -51,7 +95,11 @@ impl<'a> Checker<'a> {
                 self.mocked_function(module, name)?
             }
         };
-        let record = self.program.functions[original].record;
+        let Function { record, mock, .. } = self.program.functions[original];
+        // Several instances can inherit one method.
+        if mock.is_some_and(|mock| self.program.functions[mock].span == syntax.header) {
+            return Ok(());
+        }
         let context = Context { record, ..self.frame.context };
         self.within(context, |this| this.function_mock(original, path.type_name.is_some(), syntax))
     }
@@ -215,6 +263,8 @@ impl<'a> Checker<'a> {
         name: Name,
         span: Span,
     ) -> Fallible<Meaning> {
+        // The function that is being checked may have named the instance first.
+        self.mock_instances();
         let function = callable.function;
         match name.text.as_str() {
             "active" => {

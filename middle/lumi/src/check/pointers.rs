@@ -7,13 +7,9 @@ use super::marks::{Failure, REQUIRED};
 use super::members::Meaning;
 use super::types::user;
 use super::value::{Value, as_local};
-use crate::tree::{
-    Access, Builtin, CNumber, Call, Callee, Expr, ExprKind, Holding, IntName, Signature, Type,
-    TypeKind,
-};
+use crate::tree::{Access, Builtin, Call, Callee, Expr, ExprKind, Holding, Signature, TypeKind};
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, Span};
-use langc_ssa::Interval;
 
 impl Checker<'_> {
     pub fn c_member(&mut self, holder: Value, name: Name, span: Span) -> Fallible<Meaning> {
@@ -63,15 +59,12 @@ impl Checker<'_> {
                 return self.fail(Diagnostic::error(span, title));
             }
         };
-        let pointee = match *self.kind(pointer.ty()) {
-            TypeKind::Pointer(pointee) => pointee,
-            _ => None,
-        };
+
         let source = self.value(&argument.value)?;
         let source = match name.text.as_str() {
-            "set-point-to" => self.pointed_place(source, pointee)?,
-            "set-from-ref" => self.pointed_object(source, pointee)?,
-            _ => self.pointed_sequence(source, pointee)?,
+            "set-point-to" => self.pointed_place(source)?,
+            "set-from-ref" => self.pointed_object(source)?,
+            _ => self.pointed_sequence(source)?,
         };
         let pointer = self.place(pointer)?.expr;
         let parameters = vec![pointer.holding(), source.holding()];
@@ -83,13 +76,14 @@ impl Checker<'_> {
             callee: Callee::Function(function),
             arguments,
             outputs: Vec::new(),
+            spelled_as: None,
             raises: false,
         };
         Ok(Value::primitive(ExprKind::Call(Box::new(call)), self.known.nothing, span))
     }
 
-    fn pointed_place(&mut self, source: Value, pointee: Option<Type>) -> Fallible<Expr> {
-        let place = match self.is_struct(source.ty()) && source.expr.access.is_in_place() {
+    fn pointed_place(&mut self, source: Value) -> Fallible<Expr> {
+        let place = match self.is_object(source.ty()) && source.expr.access.is_in_place() {
             true => self.finish(source),
             false => self.place(source)?.expr,
         };
@@ -98,23 +92,27 @@ impl Checker<'_> {
             hindsight.has_grown |= hindsight.pointed_to.insert(self.frame.locals[local].span);
             self.frame.facts.set(local, Fact::None);
         }
-        let is_primitive = !self.is_object(place.ty) && place.ty != self.known.long;
-        let matches = match pointee {
-            Some(pointee) => self.points_alike(pointee, place.ty),
-            None => is_primitive || self.is_struct(place.ty),
-        };
-        if matches { Ok(place) } else { self.wrong_pointee(pointee, place.ty, place.span) }
+        if place.ty == self.known.long || !place.access.is_in_place() {
+            let error = self.mismatch(
+                "a primitive other than `Long`, or an object in place",
+                place.ty,
+                place.span,
+            );
+            return self.fail(error.hint("for the object of a reference, use `set-from-ref`"));
+        }
+        Ok(place)
     }
 
-    fn pointed_object(&mut self, source: Value, pointee: Option<Type>) -> Fallible<Expr> {
-        let ty = pointee.unwrap_or(source.ty().id.into());
+    fn pointed_object(&mut self, source: Value) -> Fallible<Expr> {
+        let ty = source.ty().id.into();
         if !self.is_object(ty) {
-            return self.wrong_pointee(pointee, source.ty(), source.span());
+            let error = self.mismatch("an object", ty, source.span());
+            return self.fail(error.hint("for a primitive, use `set-point-to`"));
         }
         self.pass(source, Target::new(user(ty)))
     }
 
-    fn pointed_sequence(&mut self, source: Value, pointee: Option<Type>) -> Fallible<Expr> {
+    fn pointed_sequence(&mut self, source: Value) -> Fallible<Expr> {
         let Some(element) = self.element_of(source.ty()) else {
             return self.fail(self.mismatch(
                 "an array, a string or a buffer",
@@ -122,32 +120,8 @@ impl Checker<'_> {
                 source.span(),
             ));
         };
-        if pointee.is_some_and(|pointee| !self.points_alike(pointee, element)) {
-            return self.wrong_pointee(pointee, element, source.span());
-        }
         let array = self.intern(TypeKind::Array(element));
         self.pass(source, Target::new(user(array)))
-    }
-
-    /// Whether C can read one as the other: all pointers are alike, and so are integers of one size.
-    fn points_alike(&self, a: Type, b: Type) -> bool {
-        use CNumber::{Char, Double, Float, LongDouble};
-        let integer_bits = |ty| match *self.kind(ty) {
-            TypeKind::Int(_, IntName::C(Float | Double | LongDouble)) => None,
-            TypeKind::Int(_, IntName::C(Char)) => Some(8),
-            _ => self.limits_of(ty).map(Interval::width),
-        };
-        let is_pointer = |ty| matches!(self.kind(ty), TypeKind::Pointer(_));
-        a.id == b.id
-            || is_pointer(a) && is_pointer(b)
-            || integer_bits(a).is_some() && integer_bits(a) == integer_bits(b)
-    }
-
-    fn wrong_pointee<T>(&mut self, pointee: Option<Type>, found: Type, span: Span) -> Fallible<T> {
-        let pointer = self.intern(TypeKind::Pointer(pointee));
-        let title =
-            format!("`{}` cannot point to `{}` this way", self.show(pointer), self.show(found));
-        self.fail(Diagnostic::error(span, title))
     }
 }
 

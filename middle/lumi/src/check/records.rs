@@ -11,7 +11,7 @@ use crate::tree::{
     TypeId, TypeKind,
 };
 use langc_frontend::lumi::ast::{self, Name, TypeParameter};
-use langc_frontend::{Diagnostic, Span};
+use langc_frontend::{Diagnostic, Label, Span};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy)]
@@ -100,6 +100,7 @@ impl<'a> Checker<'a> {
             module: self.frame.context.module,
             span: name.span,
             kind,
+            instance: None,
             parameters,
             covariant: Vec::new(),
             base: None,
@@ -124,10 +125,15 @@ impl<'a> Checker<'a> {
         });
         let captured = instance.iter().flat_map(|instance| instance.captured.iter().copied());
         let id = self.add_record(syntax.name, kind, generic.chain(captured).collect());
+        let named_at = instance.as_ref().map(|instance| instance.span);
         self.records[id].instance = instance;
+        self.program.records[id].instance = named_at.map(|span| {
+            let text = format!("in the instance `{}`", self.show(self.records[id].own_type.into()));
+            Label { span, text }
+        });
         self.inside(id, |this| {
             if let Some(base) = &syntax.base {
-                this.defer(Lazy::Base(id), base.span, move |this| match this.base(id, base) {
+                this.defer(Lazy::Base(id), base.span, move |this| match this.base(base) {
                     Ok(base) => this.program.records[id].base = Some(base),
                     Err(Reported) => this.records[id].is_incomplete = true,
                 });
@@ -145,7 +151,7 @@ impl<'a> Checker<'a> {
         self.within(Context { record: Some(record), ..self.frame.context }, work)
     }
 
-    fn base(&mut self, record: RecordId, syntax: &ast::Type) -> Fallible<TypeId> {
+    fn base(&mut self, syntax: &ast::Type) -> Fallible<TypeId> {
         let ty = self.reference_type(syntax)?;
         let error = |title: String| Diagnostic::error(syntax.span, title);
         let Some(base) = self.concrete_record(ty) else {
@@ -153,15 +159,12 @@ impl<'a> Checker<'a> {
             return self.fail(error(title).hint("a base is a struct or a class"));
         };
         self.require(Lazy::Base(base), syntax.span)?;
-        let (own, other) = (&self.program.records[record], &self.program.records[base]);
+        let other = &self.program.records[base];
         if self.program.is_erased(ty.id) {
             let title = format!("the base `{}` needs its arguments", other.name);
             return self.fail(error(title).cause(other.span, "it has generic parameters"));
         }
-        if own.kind == RecordKind::Struct && other.kind == RecordKind::Class {
-            let title = format!("a struct cannot extend the class `{}`", other.name);
-            return self.fail(error(title).hint(format!("make `{}` a class", own.name)));
-        }
+
         Ok(ty.id)
     }
 

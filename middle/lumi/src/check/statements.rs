@@ -5,7 +5,7 @@ use super::conversions::Target;
 use super::display::show_range;
 use super::facts::{Arrival, Changes, Fact};
 use super::value::{Form, Value};
-use crate::tree::{Block, Body, Case, ExprKind, LocalId, Statement, StatementKind};
+use crate::tree::{Block, Body, Case, ExprKind, LocalId, Statement, StatementKind, Symbol};
 use cranelift_entity::EntityRef;
 use langc_frontend::lumi::ast::{self, Simple, StatementKind as Syntax};
 use langc_frontend::{Diagnostic, Span};
@@ -97,7 +97,7 @@ impl Checker<'_> {
             Syntax::LoopInfinite(body) => Ok(self.infinite_loop(body, span)),
             Syntax::Repeat { count, body } => self.repeat_loop(count, body, span),
             Syntax::For { item, over, body } => self.for_loop(*item, over, body, span),
-            Syntax::Switch { subject, cases } => self.switch(subject, cases),
+            Syntax::Switch { subject, cases } => self.switch(subject, cases, span),
             Syntax::Fallthrough => {
                 self.fail(Diagnostic::error(span, "`fallthrough` cannot stand here").hint(
                     "it is the last statement directly in a `case` that another block follows",
@@ -188,7 +188,24 @@ impl Checker<'_> {
         }
     }
 
-    fn switch(&mut self, subject: &ast::Expr, syntax: &[ast::Case]) -> Fallible<StatementKind> {
+    /// The words of a `switch` are keywords only where they name nothing.
+    fn check_is_keyword(&mut self, word: &str, span: Span) {
+        let name = Symbol::from(word);
+        let local = self.frame.scope.get(&name).map(|&local| self.frame.locals[local].span);
+        let item = || Some(self.items.get(&(self.frame.context.module, name))?.span);
+        if let Some(declared) = local.or_else(item) {
+            let error = Diagnostic::error(span, format!("`{word}` is a name here, not a keyword"));
+            self.report(error.cause(declared, "it is declared here").hint("rename that"));
+        }
+    }
+
+    fn switch(
+        &mut self,
+        subject: &ast::Expr,
+        syntax: &[ast::Case],
+        span: Span,
+    ) -> Fallible<StatementKind> {
+        self.check_is_keyword("switch", span);
         let subject = self.integer(subject);
         let mut seen = FxHashMap::default();
         let mut cases = Vec::with_capacity(syntax.len());
@@ -196,6 +213,10 @@ impl Checker<'_> {
         let (mut after, mut falling): (Arrival, Arrival) =
             ((!has_default).then(Changes::new), None);
         for (index, case) in syntax.iter().enumerate() {
+            self.check_is_keyword(
+                if case.values.is_empty() { "default" } else { "case" },
+                case.header,
+            );
             let values = case
                 .values
                 .iter()
@@ -210,6 +231,7 @@ impl Checker<'_> {
                 Some((last, body))
                     if matches!(last.kind, Syntax::Fallthrough) && index + 1 < syntax.len() =>
                 {
+                    self.check_is_keyword("fallthrough", last.span);
                     self.check_reachable(body, last.span);
                     (body, Some(last.span))
                 }

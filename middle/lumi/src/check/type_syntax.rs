@@ -124,9 +124,10 @@ impl<'a> Checker<'a> {
         site: Site,
         extents: &mut Vec<Extent>,
     ) -> Fallible<Option<Type>> {
-        let Some(record) = self.frame.context.record else { return Ok(None) };
-        let parameters = &self.program.records[record].parameters;
-        if let Some(index) = parameters.iter().position(|&name| name == syntax.name.text) {
+        if let Some(record) = self.frame.context.record
+            && let parameters = &self.program.records[record].parameters
+            && let Some(index) = parameters.iter().position(|&name| name == syntax.name.text)
+        {
             let kind = TypeKind::Parameter(record, index as u32);
             return self.without_arguments(kind, syntax).map(Some);
         }

@@ -28,10 +28,16 @@ pub fn check(program: &Program) -> Vec<Diagnostic> {
 
     let mut diagnostics = Vec::new();
     for (function, trace) in traces.iter() {
+        let first = diagnostics.len();
         diagnostics.extend_from_slice(&trace.diagnostics);
         diagnostics.extend(globals::check_exclusive(program, trace, &effects));
         diagnostics.extend(globals::check_initializers(program, trace, &effects));
         diagnostics.extend(solve::check(program, function, trace, &mut effects));
+        let record = program.functions[function].record;
+        let instance = record.and_then(|record| program.records[record].instance.as_ref());
+        for diagnostic in &mut diagnostics[first..] {
+            diagnostic.causes.extend(instance.cloned());
+        }
     }
     diagnostics
 }

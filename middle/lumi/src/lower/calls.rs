@@ -15,7 +15,10 @@ use smallvec::smallvec;
 #[derive(Clone, Copy)]
 pub enum Target<'a> {
     /// A built-in, native or foreign function, whose body stands at the call.
-    Expanded(FunctionId),
+    Expanded {
+        function: FunctionId,
+        spelled_as: Option<FunctionId>,
+    },
     Direct {
         function: FunctionId,
         with_mock: bool,
@@ -57,7 +60,10 @@ pub struct Returned {
 impl<'a> Lowerer<'a, '_> {
     /// Gives the last output.
     pub fn call(&mut self, whole: &Expr, call: &Call) -> Option<Returned> {
-        let target = self.target(&call.callee);
+        let mut target = self.target(&call.callee);
+        if let Target::Expanded { spelled_as, .. } = &mut target {
+            *spelled_as = call.spelled_as;
+        }
         if self.sets_pointer(target, &call.arguments) {
             return None;
         }
@@ -105,7 +111,7 @@ impl<'a> Lowerer<'a, '_> {
             Body::Builtin(_) | Body::Native { .. } | Body::Foreign(..)
                 if !with_mock || declared.mock.is_none() =>
             {
-                Target::Expanded(function)
+                Target::Expanded { function, spelled_as: None }
             }
             _ => Target::Direct { function, with_mock },
         }
@@ -132,8 +138,8 @@ impl<'a> Lowerer<'a, '_> {
         arguments: &[Values],
         receivers: &[Receiver],
     ) -> Vec<Returned> {
-        if let Target::Expanded(function) = target {
-            let outer = self.expanding.replace(function);
+        if let Target::Expanded { function, spelled_as } = target {
+            let outer = self.expanding.replace(spelled_as.unwrap_or(function));
             let results = self.expand(function, arguments);
             self.expanding = outer;
             let holders = self.output_holders(receivers);
@@ -172,7 +178,7 @@ impl<'a> Lowerer<'a, '_> {
         by_address: bool,
     ) -> (ssa::Callee, ssa::Signature, bool) {
         let (address, signature) = match target {
-            Target::Expanded(_) => unreachable!("nothing is called"),
+            Target::Expanded { .. } => unreachable!("nothing is called"),
             Target::Direct { function, with_mock } => {
                 let id = self
                     .unit

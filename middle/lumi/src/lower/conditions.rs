@@ -170,8 +170,8 @@ impl Lowerer<'_, '_> {
             (self.kind(left.expr.ty), &left.parts[..], &right.parts[..])
         {
             let is_equality = matches!(comparison, Comparison::Eq | Comparison::Ne);
-            let a = if is_equality { self.as_c_would_convert(a, right.expr) } else { a };
-            let b = if is_equality { self.as_c_would_convert(b, left.expr) } else { b };
+            let a = if is_equality { self.as_c_would_convert(a, left.expr, right.expr) } else { a };
+            let b = if is_equality { self.as_c_would_convert(b, right.expr, left.expr) } else { b };
             return self.ssa.compare(comparison, a, b);
         }
         let equal = self.are_equal(&left.parts, &right.parts);
@@ -186,18 +186,23 @@ impl Lowerer<'_, '_> {
     }
 
     /// A negative constant that is compared with a native call takes the type of its result.
-    fn as_c_would_convert(&mut self, value: Value, other: &Expr) -> Value {
-        let ExprKind::Call(call) = &other.kind else { return value };
-        let Callee::Function(function) = call.callee else { return value };
-        let function = &self.program.functions[function];
-        if !matches!(function.body, Body::Native { .. })
-            || self.ssa.as_int(value).is_none_or(|known| known >= 0)
-        {
+    fn as_c_would_convert(&mut self, value: Value, own: &Expr, other: &Expr) -> Value {
+        let (ExprKind::Int(..0), ExprKind::Call(call)) = (&own.kind, &other.kind) else {
+            return value;
+        };
+        let (Callee::Function(function) | Callee::Original(function)) = call.callee else {
+            return value;
+        };
+        if !matches!(
+            self.program.functions[function].body,
+            Body::Native { .. } | Body::Export { .. }
+        ) {
             return value;
         }
-        let result = self.unit.layouts.parts(in_place(function.signature.outputs[0].ty))[0];
-        match Scalar::holding(result).full_type() {
-            ssa::Type::Int(ring) if !ring.is_signed() => self.ssa.wrap(value, ring),
+        match self.unit.layouts.parts(in_place(other.ty))[..] {
+            [result] if let ssa::Type::Int(ring) = Scalar::holding(result).full_type() => {
+                self.ssa.wrap(value, ring)
+            }
             _ => value,
         }
     }

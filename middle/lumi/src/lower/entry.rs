@@ -58,21 +58,26 @@ impl Lowerer<'_, '_> {
     pub fn run(&mut self) {
         let program = self.program;
         self.prepare_globals();
-        let main = program.main.filter(|_| self.unit.coverage.is_none());
+        let is_testing = self.unit.coverage.is_some();
+        if is_testing {
+            self.runtime(Runtime::TestsStart, &[]);
+        }
+        let main = program.main.filter(|_| !is_testing);
         for function in [program.initializer, main].into_iter().flatten() {
             self.call_from_start(function, |this| {
-                let args = [this.site(), this.ssa.int(false)];
-                this.runtime(Runtime::TraceCall, &args);
+                if !is_testing {
+                    let args = [this.site(), this.ssa.int(false)];
+                    this.runtime(Runtime::TraceCall, &args);
+                }
                 let status = this.ssa.int(1);
                 this.ssa.return_values(&[status]);
             });
         }
-        let status = if self.unit.coverage.is_some() { self.run_tests() } else { self.ssa.int(0) };
+        let status = if is_testing { self.run_tests() } else { self.ssa.int(0) };
         self.ssa.return_values(&[status]);
     }
 
     fn run_tests(&mut self) -> Value {
-        self.runtime(Runtime::TestsStart, &[]);
         for &test in &self.program.tests {
             let name = self.c_string(self.program.functions[test].name.as_bytes());
             self.runtime(Runtime::TestStart, &[name]);

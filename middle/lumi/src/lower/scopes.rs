@@ -3,6 +3,7 @@
 use super::function::Lowerer;
 use super::places::{Place, Storage};
 use crate::tree::{self, Holding};
+use langc_frontend::Span;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{Block, Type, Value, Variable};
 
@@ -15,6 +16,8 @@ pub enum Cleanup<'a> {
     Cell(Variable),
     /// A text of the runtime, or null.
     Text(Variable),
+    /// The line of a `catch`, which coverage counts however its `try` block ends.
+    Hit(Span),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -138,7 +141,7 @@ impl<'a> Lowerer<'a, '_> {
                     let null = self.ssa.null();
                     self.ssa.set(variable, null);
                 }
-                Cleanup::Object(..) => unreachable!("no temporary is in place"),
+                Cleanup::Object(..) | Cleanup::Hit(_) => unreachable!("this is no temporary"),
             }
         } else {
             self.scope().entries.remove(index);
@@ -185,6 +188,7 @@ impl<'a> Lowerer<'a, '_> {
                 self.drop_parts(place.holding, &parts);
             }
             Cleanup::Object(address, variable) => self.destroy_variable(address, variable),
+            Cleanup::Hit(line) => self.count_hit(line),
             Cleanup::Cell(cell) => {
                 let cell = self.ssa.get(cell);
                 self.release_cell(cell);

@@ -71,9 +71,11 @@ pub fn compile(
     // Only the C compiler knows which names nothing declares, so its complaints are the list.
     let mut undeclared = FxHashSet::default();
     loop {
-        let source =
-            Writer { program, sources, undeclared: &undeclared, text: String::new() }.shim(needs);
-        let messages = match compiler.compile(&source, LAYOUTS) {
+        let (text, places) = Default::default();
+        let mut writer = Writer { program, sources, undeclared: &undeclared, text, places };
+        writer.shim(needs);
+        let Writer { text, places, .. } = writer;
+        let messages = match compiler.compile(&text, LAYOUTS) {
             Ok(words) => {
                 let layouts =
                     words.chunks_exact(2).map(|pair| Layout { size: pair[0], align: pair[1] });
@@ -84,10 +86,32 @@ pub fn compile(
         let known = undeclared.len();
         undeclared.extend(messages.lines().filter_map(undeclared_name).map(str::to_owned));
         if undeclared.len() == known {
-            let title =
-                format!("the C code of this program does not compile\n{}", messages.trim_end());
-            return Err(Box::new(Diagnostic::unplaced(title)));
+            return Err(Box::new(rejection(&messages, &places, sources)));
         }
+    }
+}
+
+/// Points at the declaration, among `places`, that the C compiler names first.
+fn rejection(messages: &str, places: &[Span], sources: &SourceMap) -> Diagnostic {
+    const TITLE: &str = "the C code of this program does not compile";
+    let place_in = |message: &str| {
+        let message = message.trim_start_matches("In file included from ");
+        places.iter().copied().find(|span| {
+            let source = &sources[span.file];
+            let line = message
+                .strip_prefix(source.name())
+                .and_then(|rest| rest.split(':').nth(1)?.parse().ok());
+            line.is_some_and(|line| {
+                (source.position(span.start).0..=source.position(span.end).0).contains(&line)
+            })
+        })
+    };
+    let messages = messages.trim_end();
+    match messages.lines().find_map(place_in) {
+        Some(span) => {
+            Diagnostic::error(span, TITLE).hint(format!("the C compiler says:\n{messages}"))
+        }
+        None => Diagnostic::unplaced(format!("{TITLE}\n{messages}")),
     }
 }
 
@@ -107,10 +131,12 @@ struct Writer<'a> {
     sources: &'a SourceMap,
     undeclared: &'a FxHashSet<String>,
     text: String,
+    /// The declarations that the text comes from.
+    places: Vec<Span>,
 }
 
 impl Writer<'_> {
-    fn shim(mut self, needs: &Needs) -> String {
+    fn shim(&mut self, needs: &Needs) {
         self.text +=
             "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <stdint.h>\n";
         self.preamble(needs);
@@ -133,23 +159,21 @@ impl Writer<'_> {
                 &format!("sizeof({name}), _Alignof({name}),"),
             );
         }
-        self.text + "1};\n"
+        self.text += "1};\n";
     }
 
     fn preamble(&mut self, needs: &Needs) {
         let program = self.program;
-        // An export whose types only the preamble declares cannot be declared before it.
-        for &wrapper in &needs.wrappers {
-            let Wrapper::Export(function) = wrapper else { continue };
-            let signature = &program.functions[function].signature;
-            let mut held = signature.parameters.iter().chain(&signature.outputs);
-            if !held.any(|held| {
-                matches!(program.types[held.ty], TypeKind::Native(_) | TypeKind::Pointer(_))
-            }) {
-                self.line(program.functions[function].span, &(self.prototype(function) + ";"));
+        let exports: Vec<_> = (needs.wrappers.iter())
+            .filter_map(|&wrapper| match wrapper {
+                Wrapper::Export(export) => Some((self.prototype_position(export)?, export)),
+                _ => None,
+            })
+            .collect();
+        for (index, part) in program.native_preamble.iter().enumerate() {
+            for &(_, export) in exports.iter().filter(|(position, _)| *position == index) {
+                self.line(program.functions[export].span, &(self.prototype(export) + ";"));
             }
-        }
-        for part in &program.native_preamble {
             match part {
                 Preamble::Include(header) => {
                     self.line(header.span, &format!("#include <{}>", header.text))
@@ -157,6 +181,33 @@ impl Writer<'_> {
                 Preamble::Code(code) => self.line(code.span, &code.text),
             }
         }
+    }
+
+    /// The part of the preamble before which an export is declared. One that has native types
+    /// waits for the first code that names it, and is left to that code if they come only there.
+    fn prototype_position(&self, export: FunctionId) -> Option<usize> {
+        let program = self.program;
+        let Signature { parameters, outputs, .. } = &program.functions[export].signature;
+        let types: Vec<_> = parameters
+            .iter()
+            .chain(outputs)
+            .filter_map(|held| native_name(program, held.ty))
+            .collect();
+        if types.is_empty() {
+            return Some(0);
+        }
+        let mut parts = program.native_preamble.iter().enumerate();
+        let (position, code) = parts.find_map(|(index, part)| match part {
+            Preamble::Code(code) if code.text.contains(self.c_name(export)) => {
+                Some((index, &code.text))
+            }
+            _ => None,
+        })?;
+        let may_define = |name: &&str| {
+            code.contains("typedef") && code.contains(name)
+                || code.split(name).skip(1).any(|rest| rest.trim_start().starts_with('{'))
+        };
+        (!types.iter().any(may_define)).then_some(position)
     }
 
     fn call(&mut self, id: FunctionId, declared: &mut FxHashSet<String>) {
@@ -305,6 +356,7 @@ impl Writer<'_> {
 
     /// Adds C text, whose errors are reported at that place of the program.
     fn line(&mut self, span: Span, text: &str) {
+        self.places.push(span);
         let source = &self.sources[span.file];
         let escape = |byte: u8| match byte {
             b'"' | b'\\' | b'?' | ..b' ' | 0x7f.. => format!("\\{byte:03o}"),
@@ -312,6 +364,15 @@ impl Writer<'_> {
         };
         let file: String = source.name().bytes().map(escape).collect();
         self.text += &format!("#line {} \"{file}\"\n{text}\n", source.position(span.start).0);
+    }
+}
+
+/// The C name of the native type that this is, or points to.
+fn native_name(program: &Program, ty: Type) -> Option<&str> {
+    match program.types[ty] {
+        TypeKind::Native(native) => Some(&program.native_types[native].c_name),
+        TypeKind::Pointer(target) => native_name(program, target?),
+        _ => None,
     }
 }
 

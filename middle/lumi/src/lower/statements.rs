@@ -213,12 +213,19 @@ impl Lowerer<'_, '_> {
     }
 
     fn try_block(&mut self, body: &[Statement], catch: Option<&Catch>) {
-        let raised = self.catching(|this| this.block(body));
+        let raised = self.catching(|this| {
+            this.scoped(|this| {
+                if let Some(catch) = catch
+                    && this.unit.coverage.is_some()
+                {
+                    this.add_variable(Cleanup::Hit(catch.header));
+                }
+                this.statements(body);
+            })
+        });
         let Some(catch) = catch else { return self.or_else(raised, Self::drop_caught_error) };
-        self.count_hit(catch.header);
         self.or_else(raised, |this| {
             this.start_statement(catch.header);
-            this.count_hit(catch.header);
             this.scoped(|this| {
                 if let Some(local) = catch.message {
                     let message = this.copy_caught_message();

@@ -78,7 +78,8 @@ impl Unit<'_> {
     fn record_entries(&mut self, id: RecordId) -> Vec<Option<Symbol>> {
         let record = &self.program.records[id];
         let mut entries = vec![self.entry(Job::Delete(id))];
-        if record.kind == RecordKind::Class {
+        // A struct that extends a class has these too, for its references to that base.
+        if !record.dynamic_methods.is_empty() {
             for interface in self.tables.interfaces.clone() {
                 let is_supported =
                     record.supports.iter().any(|(supported, _)| *supported == interface);

@@ -275,6 +275,8 @@ pub struct Call {
     pub arguments: Vec<Expr>,
     /// One for each output of the callee.
     pub outputs: Vec<Output>,
+    /// The built-in that the call names, if that is another spelling of the callee.
+    pub spelled_as: Option<FunctionId>,
     pub raises: bool,
 }
 

@@ -3,7 +3,7 @@
 use super::{Block, Builtin, Holding, Lengths, Signature, Symbol, Type, TypeId, Types};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use langc_frontend::lumi::ast::CText;
-use langc_frontend::{FileId, Span};
+use langc_frontend::{FileId, Label, Span};
 use langc_ssa::interface::Interface;
 
 macro_rules! ids {
@@ -65,6 +65,8 @@ pub struct Record {
     pub module: Symbol,
     pub span: Span,
     pub kind: RecordKind,
+    /// For an instance of a type with static parameters, what an error in it adds to name it.
+    pub instance: Option<Label>,
     pub parameters: Vec<Symbol>,
     /// For each parameter, whether a reference may convert its argument to a base.
     pub covariant: Vec<bool>,
@@ -76,8 +78,8 @@ pub struct Record {
     pub cleanup: Option<FunctionId>,
     /// `mock Type.delete()`; its one parameter is the `Ref`.
     pub delete_mock: Option<FunctionId>,
-    /// For a class, its version of each dynamic method, the base's slots first. For an
-    /// interface, its methods.
+    /// For a class or what extends one, its version of each dynamic method, the base's slots
+    /// first. For an interface, its methods.
     pub dynamic_methods: Vec<FunctionId>,
     /// Each interface that this record or a base supports, with this record's version of each of
     /// the interface's methods.

@@ -72,7 +72,7 @@ impl Lowerer<'_, '_> {
         argument: &Expr,
     ) -> Option<Pending> {
         use Builtin::*;
-        let Target::Expanded(function) = target else { return None };
+        let Target::Expanded { function, .. } = target else { return None };
         let Body::Builtin(builtin) = self.program.functions[function].body else { return None };
         let (ExprKind::Bytes(bytes), TypeKind::Array(_)) =
             (&unwrapped(argument).kind, self.kind(argument.ty))

@@ -12,7 +12,7 @@ use smallvec::smallvec;
 impl Lowerer<'_, '_> {
     /// Lowers the call if it is one that assigns to its `self`.
     pub fn sets_pointer(&mut self, target: Target, arguments: &[Expr]) -> bool {
-        let Target::Expanded(function) = target else { return false };
+        let Target::Expanded { function, .. } = target else { return false };
         let Body::Builtin(method @ (Builtin::SetPointTo | Builtin::SetPointerFrom)) =
             self.program.functions[function].body
         else {
