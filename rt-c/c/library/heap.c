@@ -132,6 +132,7 @@ void *lang_allocate_large(uint64_t bytes) {
 void lang_free_large(void *block, uint64_t bytes) {
     held -= bytes;
     free(block);
+    lang_platform_expect_reuse(bytes);
 }
 
 void *lang_allocate_system(uint64_t bytes) {

@@ -5,6 +5,7 @@
 
 #include <errno.h>
 #include <fcntl.h>
+#include <malloc.h>
 #include <poll.h>
 #include <signal.h>
 #include <stdio.h>
@@ -202,4 +203,14 @@ void lang_platform_expect_use(void *start, size_t bytes) {
     uintptr_t first = ((uintptr_t)start + 2 * huge - 1) & -huge;
     uintptr_t end = ((uintptr_t)start + bytes) & -huge;
     if (first < end) madvise((void *)first, end - first, MADV_HUGEPAGE);
+}
+
+// glibc keeps twice its largest freed block, which suits `realloc`. An array that grows by copying
+// needs more, or its pages would go back to the system and be faulted in again each time.
+void lang_platform_expect_reuse(size_t bytes) {
+    static size_t largest = 128 * 1024;
+    if (bytes <= largest || bytes > 30 * MIB) return;
+    largest = bytes;
+    mallopt(M_MMAP_THRESHOLD, (int)(bytes + bytes / 16));
+    mallopt(M_TRIM_THRESHOLD, (int)(4 * bytes));
 }
