@@ -68,7 +68,11 @@ impl Inputs {
                 let message = format!("`{}` is a folder; name a file in it", path.display());
                 return Err(Failure::Usage(message));
             }
-            match FileKind::of(path).or(options.language.map(FileKind::Source)) {
+            // `.src` is Lumi's only until `-x` says otherwise.
+            let is_generic =
+                path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("src"));
+            let (told, shown) = (options.language.map(FileKind::Source), FileKind::of(path));
+            match if is_generic { told.or(shown) } else { shown.or(told) } {
                 Some(FileKind::Source(language)) => {
                     languages.push(language);
                     sources.push((path.clone(), language));

@@ -1,5 +1,6 @@
 //! The stages that take a Lumi program, with the modules that it calls, to SSA.
 
+use super::mistaken::mistaken_language;
 use super::shim::Shim;
 use super::{Guest, Product, guest};
 use crate::failure::Failure;
@@ -29,6 +30,13 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
         .values_mut()
         .for_each(|guest| guest.finish_checking(&mut session.files, &mut diagnostics));
     session.clock.lap("parse and check");
+    if program.is_none() {
+        let lumi_files =
+            roots.iter().filter(|&&file| session.files.language(file) == Language::Lumi);
+        let mistaken =
+            lumi_files.filter_map(|&file| mistaken_language(file, &session.files.sources()[file]));
+        session.show(&mistaken.collect::<Vec<_>>())?;
+    }
     session.show(&diagnostics)?;
     // Freeing a large tree node by node would only delay the exit.
     let program = Box::leak(Box::new(program.ok_or(Failure::Source)?));

@@ -1,6 +1,7 @@
 //! The stages that take each language to SSA. Lumi is the host, and calls modules of the others.
 
 mod lumi;
+mod mistaken;
 mod shim;
 mod thales;
 mod topaz;

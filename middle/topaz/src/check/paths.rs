@@ -72,9 +72,11 @@ impl<'a> Body<'_, 'a> {
             }
             (None, _) => {
                 let error = Diagnostic::error(table.span, format!("unknown word `{name}`"));
-                Err(error
-                    .hint("a variable is known from its first assignment on, or from `local:`")
-                    .into())
+                let error = error
+                    .hint("a variable is known from its first assignment on, or from `local:`");
+                let known =
+                    self.names.keys().chain(self.checker.names.keys()).map(|word| word.as_str());
+                Err(error.suggest(&name, known).into())
             }
         }
     }
