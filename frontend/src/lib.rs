@@ -8,6 +8,7 @@ mod syntax;
 pub mod thales;
 pub mod topaz;
 pub mod tydl;
+pub mod versailles;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use source::{FileId, Loader, SourceFile, SourceMap, Span};
