@@ -11,6 +11,7 @@ pub enum Language {
     Lumi,
     Tydl,
     Topaz,
+    Versailles,
     Thales,
     /// The text that `--emit ssa` writes, for testing the optimizer and the backend.
     #[value(hide = true)]
@@ -42,6 +43,7 @@ impl FileKind {
             "src" | "lm" => Self::Source(Language::Lumi),
             "td" => Self::Source(Language::Tydl),
             "topaz" => Self::Source(Language::Topaz),
+            "vers" => Self::Source(Language::Versailles),
             "zz" => Self::Source(Language::Thales),
             "ssa" => Self::Source(Language::Ssa),
             "c" => Self::C,

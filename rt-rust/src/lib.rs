@@ -7,6 +7,7 @@
 extern crate alloc;
 
 mod counted;
+mod exact;
 mod long;
 // Only the archive is built to abort. As a member of the workspace, the crate is merely checked.
 #[cfg(panic = "abort")]

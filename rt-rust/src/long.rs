@@ -103,7 +103,7 @@ extern "C" fn lang_rust_mod(left: Long, right: Long) -> Long {
     left.combine(right, |a, b| with_sign_of(a % b, b), |a, b| with_sign_of(a % b, b))
 }
 
-fn floor_div(left: IBig, right: &IBig) -> IBig {
+pub fn floor_div(left: IBig, right: &IBig) -> IBig {
     if left.sign() == right.sign() {
         return left / right;
     }
@@ -112,7 +112,7 @@ fn floor_div(left: IBig, right: &IBig) -> IBig {
 }
 
 /// Turns the remainder of a truncating division into that of one that rounds down.
-fn with_sign_of(rest: IBig, divisor: &IBig) -> IBig {
+pub fn with_sign_of(rest: IBig, divisor: &IBig) -> IBig {
     if rest.is_zero() || rest.sign() == divisor.sign() { rest } else { rest + divisor }
 }
 

@@ -45,3 +45,29 @@ extern "C" fn lang_rust_write_real(text: Text, number: f64, single: bool, decima
         Err(_) => text.add(format_args!("{number:?}")),
     }
 }
+
+/// Writes valid UTF-8 as a string literal.
+///
+/// # Safety
+/// `bytes` points at `length` bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lang_rust_write_quoted(mut text: Text, bytes: *const u8, length: usize) {
+    // SAFETY: the caller promises it.
+    let bytes = unsafe { core::slice::from_raw_parts(bytes, length) };
+    let mut characters = str::from_utf8(bytes).unwrap_or_default().chars();
+    let written = text.write_char('"').and_then(|()| {
+        characters.try_for_each(|character| match character {
+            '\\' | '"' | '\n' | '\r' | '\t' => write!(text, "{}", character.escape_default()),
+            _ => text.write_char(character),
+        })
+    });
+    written.and_then(|()| text.write_char('"')).expect("a text takes all that is written to it");
+}
+
+/// # Safety
+/// `bytes` points at `length` bytes.
+#[unsafe(no_mangle)]
+unsafe extern "C" fn lang_rust_is_utf8(bytes: *const u8, length: usize) -> bool {
+    // SAFETY: the caller promises it.
+    str::from_utf8(unsafe { core::slice::from_raw_parts(bytes, length) }).is_ok()
+}

@@ -6,6 +6,7 @@ mod shim;
 mod thales;
 mod topaz;
 mod tydl;
+mod versailles;
 
 use crate::failure::Failure;
 use crate::inputs::Language;
@@ -61,6 +62,7 @@ fn guest(language: Language) -> Option<Box<dyn Guest>> {
         Language::Lumi | Language::Ssa => None,
         Language::Tydl => Some(Box::<tydl::Tydl>::default()),
         Language::Topaz => Some(Box::<topaz::Topaz>::default()),
+        Language::Versailles => Some(Box::<versailles::Versailles>::default()),
         Language::Thales => Some(Box::<thales::Thales>::default()),
     }
 }

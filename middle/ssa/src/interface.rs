@@ -2,6 +2,9 @@
 
 use crate::{FuncId, Interval, Signature, Type};
 
+/// Lumi's `Sint64`, which lacks the least signed word.
+pub const SINT64: Interval = Interval::new(-(i64::MAX as i128), i64::MAX as i128);
+
 /// Names are spelled as the caller spells them, and all are distinct.
 #[derive(Clone, Default, Debug)]
 pub struct Interface {

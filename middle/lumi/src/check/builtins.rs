@@ -39,7 +39,7 @@ enum Slot {
 
 const U32: Slot = Int(Interval::U32);
 const S32: Slot = Int(Interval::new(-(i32::MAX as i128), i32::MAX as i128));
-const S64: Slot = Int(Interval::new(-(i64::MAX as i128), i64::MAX as i128));
+const S64: Slot = Int(langc_ssa::interface::SINT64);
 const U64: Slot = Int(Interval::U64);
 
 /// A name, with `!` if it may raise; then the parameters and the outputs.

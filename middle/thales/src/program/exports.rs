@@ -29,7 +29,7 @@ pub enum Passing {
 
 impl Passing {
     /// Lumi has no least 64-bit integer.
-    pub const INTEGERS: Interval = Interval::new(-(i64::MAX as i128), i64::MAX as i128);
+    pub const INTEGERS: Interval = langc_ssa::interface::SINT64;
 
     fn boundary(self) -> Boundary {
         match self {

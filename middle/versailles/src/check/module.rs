@@ -1,0 +1,282 @@
+//! Whole files: programs, modules and the prelude.
+
+use super::scope::{Binding, Namespace};
+use super::statement::Steps;
+use super::{Checker, Context, Deferred, Level, State, builtin, plain_value};
+use crate::tree::*;
+use crate::types::{Kind, Type};
+use langc_frontend::versailles::ast::{self, StatementKind};
+use langc_frontend::{Diagnostic, FileId, Loader, Span, versailles};
+use langc_ssa::interface::Interface;
+use rustc_hash::FxHashSet;
+use std::rc::Rc;
+
+/// Checks the Versailles files of one program.
+#[derive(Default)]
+pub struct Compiler(State);
+
+impl Compiler {
+    /// Gives the function that runs the file's statements.
+    pub fn check_program(
+        &mut self,
+        file: FileId,
+        loader: &mut dyn Loader,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<FunctionId> {
+        self.run(file, loader, diagnostics, |checker| {
+            let body = checker.parse(file)?;
+            checker.state.modules.insert(file, None);
+            let statements = checker.program_statements(&body);
+            Some(checker.main(Expr::block(statements, Expr::tuple(Vec::new(), body.span))))
+        })
+    }
+
+    /// Gives the function that tests the laws of the file's januses. It returns the exit status.
+    pub fn check_law_tests(
+        &mut self,
+        file: FileId,
+        loader: &mut dyn Loader,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<FunctionId> {
+        self.run(file, loader, diagnostics, |checker| {
+            let mut body = checker.parse(file)?;
+            body.statements.retain(|statement| belongs_in_module(&statement.kind));
+            checker.state.modules.insert(file, None);
+            let module = checker.module_body(&body, &mut Steps::default());
+            checker.finish();
+            let tests =
+                checker.diagnostics.is_empty().then(|| checker.law_tests(&module, body.span))??;
+            Some(checker.main(tests))
+        })
+    }
+
+    /// Checks a module, unless that has been done.
+    pub fn check_module(
+        &mut self,
+        file: FileId,
+        loader: &mut dyn Loader,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) {
+        if !self.0.modules.contains_key(&file) {
+            self.run(file, loader, diagnostics, |checker| {
+                checker.file_module(file, start_of(file))
+            });
+        }
+    }
+
+    /// Checks a module that Lumi calls.
+    pub fn offer(
+        &mut self,
+        file: FileId,
+        loader: &mut dyn Loader,
+        diagnostics: &mut Vec<Diagnostic>,
+    ) -> Option<Interface> {
+        self.run(file, loader, diagnostics, |checker| {
+            let module = checker.file_module(file, start_of(file))?;
+            checker.finish();
+            checker.diagnostics.is_empty().then(|| checker.interface(file, &module))
+        })
+    }
+
+    pub fn program(&self) -> &Program {
+        &self.0.program
+    }
+
+    /// Gives nothing if there are errors.
+    fn run<T>(
+        &mut self,
+        file: FileId,
+        loader: &mut dyn Loader,
+        diagnostics: &mut Vec<Diagnostic>,
+        check: impl FnOnce(&mut Checker) -> Option<T>,
+    ) -> Option<T> {
+        let mut checker = Checker {
+            state: &mut self.0,
+            loader,
+            diagnostics: Vec::new(),
+            context: Context { title: "main".into(), ..Context::default() },
+            touched: Vec::new(),
+            ending: Vec::new(),
+            ended: Vec::new(),
+            static_mentions: 0,
+            wanted_constant: Vec::new(),
+            collectors: Vec::new(),
+            deferred: Deferred::default(),
+            is_too_deep: false,
+        };
+        let result = checker.load_prelude(start_of(file)).and_then(|()| check(&mut checker));
+        checker.finish();
+        // Signatures and instances are checked more than once.
+        let (mut errors, mut seen) = (checker.diagnostics, FxHashSet::default());
+        errors.retain(|error| {
+            seen.insert((error.primary.as_ref().map(|it| it.span), error.title.clone()))
+        });
+        errors.sort_by_key(|error| error.primary.as_ref().map(|it| (it.span.file, it.span.start)));
+        let result = result.filter(|_| errors.is_empty());
+        diagnostics.extend(errors);
+        result
+    }
+}
+
+fn belongs_in_module(statement: &StatementKind) -> bool {
+    use StatementKind::*;
+    matches!(statement, Def(_) | Let(..) | Require(_) | Type(_) | Module(..) | Pass)
+}
+
+fn start_of(file: FileId) -> Span {
+    Span { file, start: 0, end: 0 }
+}
+
+impl Checker<'_> {
+    fn main(&mut self, body: Expr) -> FunctionId {
+        let (id, _) = self.promise(&body.ty, Role::Ordinary, body.span);
+        self.functions[id].body = Some(body);
+        id
+    }
+
+    fn parse(&mut self, file: FileId) -> Option<ast::Body> {
+        let (body, errors) = versailles::parse(file, &self.loader.sources()[file]);
+        let body = errors.is_empty().then_some(body);
+        self.diagnostics.extend(errors);
+        body
+    }
+
+    pub(super) fn find_file(&mut self, name: &str, span: Span) -> Option<FileId> {
+        let error = match self.loader.find_peer(name, span) {
+            Ok(Some(file)) => return Some(file),
+            Ok(None) => Diagnostic::error(span, format!("cannot find the module `{name}`"))
+                .hint(format!("put `{name}.vers` beside this file, or name its folder with -I")),
+            Err(error) => *error,
+        };
+        self.report(error);
+        None
+    }
+
+    fn load_prelude(&mut self, span: Span) -> Option<()> {
+        if self.prelude.is_some() {
+            return Some(());
+        }
+        let file = self.find_file("versailles-prelude", span)?;
+        let body = self.parse(file)?;
+        (self.prelude, self.state.prelude) = (Some(file), builtin::public_names(span));
+        let primitives = Binding::Module(builtin::primitives(span).into());
+        let enter = |context: &mut Context| {
+            context.level = Level::Module;
+            context.scope.push("primitive".into(), primitives);
+        };
+        let module =
+            self.within(enter, |checker| checker.module_body(&body, &mut Steps::default()));
+        let public = module
+            .members
+            .into_iter()
+            .filter(|member| !matches!(member.binding, Binding::Module(_)));
+        public.for_each(|member| self.state.prelude.insert(member));
+        self.context.level = Level::Module;
+        Some(())
+    }
+
+    pub(super) fn file_module(&mut self, file: FileId, span: Span) -> Option<Rc<Namespace>> {
+        if let Some(known) = self.state.modules.get(&file).cloned() {
+            if known.is_none() {
+                let error = Diagnostic::error(span, "modules cannot name each other in a cycle");
+                self.report(error.hint("move what they share to a module of its own"));
+            }
+            return known;
+        }
+        let body = self.parse(file)?;
+        self.state.modules.insert(file, None);
+        let enter = |context: &mut Context| {
+            *context = Context { level: Level::Module, ..Context::default() }
+        };
+        let module = Rc::new(
+            self.within(enter, |checker| checker.module_body(&body, &mut Steps::default())),
+        );
+        self.state.modules.insert(file, Some(module.clone()));
+        Some(module)
+    }
+
+    pub(super) fn module_statement(
+        &mut self,
+        name: ast::Name,
+        body: Option<&ast::Body>,
+        steps: &mut Steps,
+    ) {
+        let module = match body {
+            Some(body) => Some(self.module_body(body, steps).into()),
+            None => self
+                .find_file(&name.text, name.span)
+                .and_then(|file| self.file_module(file, name.span)),
+        };
+        self.add_member(
+            name,
+            module.map_or(plain_value(Expr::error(name.span)), Binding::Module),
+            steps,
+        );
+    }
+
+    /// Inside a function its values are computed at once, as a part of `outer`.
+    fn module_body(&mut self, body: &ast::Body, outer: &mut Steps) -> Namespace {
+        let (is_local, mut steps) = (self.context.level == Level::Local, Steps::default());
+        self.in_new_frame(|checker| {
+            checker.context.definition_start = checker.variables.len();
+            checker.context.level = if is_local { Level::Local } else { Level::Module };
+            for statement in &body.statements {
+                checker.require_allowed_after_declaration(statement, &steps);
+                match statement.kind {
+                    StatementKind::Def(_) | StatementKind::Let(..) if !is_local => {
+                        checker.lazy_statement(statement, &mut steps)
+                    }
+                    ref kind if belongs_in_module(kind) => checker.statement(statement, &mut steps),
+                    _ => checker.report(Diagnostic::error(
+                        statement.span,
+                        "a module holds only `def`, `type`, `let` and `module` statements",
+                    )),
+                }
+            }
+            checker.require_supplied(&mut steps);
+        });
+        if is_local {
+            outer.definitions.extend(steps.forward.iter().cloned());
+            outer.forward.extend(steps.forward);
+        }
+        steps.members
+    }
+
+    /// Makes it a function of its own, which first requires the module's earlier `let c`s.
+    fn lazy_statement(&mut self, statement: &ast::Statement, steps: &mut Steps) {
+        let (requirements, span) = (steps.forward.len(), statement.span);
+        let (initializer, _) = self.promise(&Type::unit(), Role::Ordinary, span);
+        self.context.initializer = Some(initializer);
+        self.statement(statement, steps);
+        self.context.initializer = None;
+        if let StatementKind::Def(def) = &statement.kind {
+            self.functions[initializer].name = def.name.text;
+        }
+        self.functions[initializer].body =
+            Some(Expr::block(steps.forward.clone(), Expr::tuple(Vec::new(), span)));
+        steps.forward.truncate(requirements);
+    }
+
+    /// Does what has waited for inference.
+    fn finish(&mut self) {
+        loop {
+            if let Some(used) = self.deferred.instances.pop() {
+                used.key.1.iter().for_each(|argument| self.settle(argument));
+                self.instantiate(used);
+            } else if let Some((ty, nesting, span)) = self.deferred.algebraic_types.pop() {
+                self.settle(&ty);
+                self.payloads_of(&ty, nesting, span);
+            } else {
+                break;
+            }
+        }
+        for (ty, span) in std::mem::take(&mut self.deferred.comparisons) {
+            if self.holds(&ty, |kind| matches!(kind, Kind::Function(..))) {
+                let error = Diagnostic::error(span, "functions cannot be compared");
+                self.report(
+                    error.label(format!("this compares values of `{}`", self.type_name(&ty))),
+                );
+            }
+        }
+    }
+}

@@ -1,0 +1,229 @@
+//! Functions, closures and calls.
+
+use super::value::Val;
+use super::{Body, Job, Unit};
+use crate::tree::{Expr, ExprKind, FunctionId, NO_MATCH, Role};
+use crate::types::{Kind, Type};
+use langc_ssa::{Callee, Constant, Signature, Type as Ssa, Value, Values};
+
+/// In nodes of the checked tree: the largest function that is expanded at its calls, and all that
+/// one call may lead to, where it may run often and where it runs once.
+const MAX_EXPANDED_SIZE: usize = 100;
+const BUDGET: usize = 1000;
+const COLD_BUDGET: usize = 60;
+
+/// Whether an expression's value is that of the function, with nothing left to do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Position {
+    Inner,
+    Tail,
+}
+
+impl Unit<'_> {
+    pub(super) fn closure_signature(&self, input: &Type, output: &Type) -> Signature {
+        Signature {
+            params: [vec![Ssa::Counted], self.parts(input)].concat(),
+            results: self.parts(output),
+            can_fail: true,
+        }
+    }
+
+    pub(super) fn captured_parts(&self, function: FunctionId) -> Vec<Ssa> {
+        self.analysis.captures[function]
+            .iter()
+            .flat_map(|&it| self.parts(&self.program.variables[it].ty))
+            .collect()
+    }
+}
+
+/// Whether it only takes one group of parameters on the way to a function.
+fn makes_closure(body: &Expr) -> bool {
+    match &body.kind {
+        ExprKind::Block(_, value) => makes_closure(value),
+        ExprKind::Converted(value, _, mapping) => {
+            makes_closure(mapping.as_ref().map_or(value, |it| &it.body))
+        }
+        kind => matches!(kind, ExprKind::Closure(_)),
+    }
+}
+
+impl Body<'_, '_> {
+    pub(super) fn define_direct(&mut self, id: FunctionId) {
+        let (program, mut params) = (self.program, self.params().into_iter());
+        let function = &program.functions[id];
+        let captures = self.unit.analysis.captures[id]
+            .iter()
+            .map(|&it| self.unpack(&program.variables[it].ty, &mut params));
+        let captured: Vec<_> = captures.collect();
+        let argument = self.unpack(&program.variables[function.parameter].ty, &mut params);
+        (self.title, self.is_cold) = (function.name, self.unit.main == Some(id));
+        let result = self.expand(id, &captured, argument, Position::Tail);
+        let words = self.pack(&result, &function.output);
+        self.return_values(&words);
+    }
+
+    pub(super) fn define_entry(&mut self, id: FunctionId) {
+        let (params, class) = (self.params(), self.class(self.unit.captured_parts(id)));
+        let mut arguments: Vec<_> =
+            class.layout.fields.iter().map(|&field| self.field(params[0], field)).collect();
+        arguments.extend(&params[1..]);
+        let direct = self.function(Job::Direct(id));
+        self.tail_invoke(Callee::Direct(direct), &arguments);
+    }
+
+    pub(super) fn closure(&mut self, function: FunctionId) -> Val {
+        let captures = self.unit.analysis.captures[function].clone();
+        Val::Known(function, captures.into_iter().map(|variable| self.read(variable)).collect())
+    }
+
+    fn pack_captured(&mut self, function: FunctionId, captured: &[Val]) -> Vec<Value> {
+        let (program, captures) = (self.program, self.unit.analysis.captures[function].clone());
+        captures
+            .into_iter()
+            .zip(captured)
+            .flat_map(|(it, value)| self.pack(value, &program.variables[it].ty))
+            .collect()
+    }
+
+    /// The words of a closure.
+    pub(super) fn materialize(&mut self, function: FunctionId, captured: &[Val]) -> [Value; 3] {
+        let [forward, backward] =
+            [Some(function), self.program.functions[function].reverse].map(|way| {
+                let code = way
+                    .map_or(Constant::Null, |id| Constant::Function(self.function(Job::Entry(id))));
+                self.constant(code)
+            });
+        let words = self.pack_captured(function, captured);
+        if words.is_empty() {
+            return [forward, backward, self.null()];
+        }
+        let class = self.class(self.unit.captured_parts(function));
+        [forward, backward, self.new_record(&class, &words)]
+    }
+
+    pub(super) fn reverse(&self, janus: Val) -> Val {
+        match janus {
+            Val::Known(id, captured) => {
+                Val::Known(self.program.functions[id].reverse.expect("it is a janus"), captured)
+            }
+            Val::Closure([forward, backward, record]) => Val::Closure([backward, forward, record]),
+            _ => unreachable!("its type is a janus"),
+        }
+    }
+
+    pub(super) fn apply(
+        &mut self,
+        (callee, ty): (Val, &Type),
+        argument: Val,
+        position: Position,
+    ) -> Val {
+        match (callee, &*self.program.kind(ty)) {
+            (Val::Known(id, captured), _) if self.admits(id) => {
+                self.expand(id, &captured, argument, position)
+            }
+            (Val::Known(id, captured), _) => self.call_direct(id, &captured, &argument, position),
+            (Val::Closure([code, _, record]), Kind::Function(_, input, output)) => {
+                let callee =
+                    Callee::Indirect(code, self.unit.closure_signature(input, output).into());
+                let arguments = [vec![record], self.pack(&argument, input)].concat();
+                self.emit_call(callee, &arguments, output, position)
+            }
+            _ => unreachable!("its type is a function"),
+        }
+    }
+
+    /// Whether to expand a call of it. That is taken from the budget.
+    fn admits(&mut self, id: FunctionId) -> bool {
+        let (function, size) = (&self.program.functions[id], self.unit.analysis.sizes[id]);
+        if self.expanding.contains(&id) {
+            return false;
+        }
+        if self.expanding.iter().skip(1).all(|&it| self.program.functions[it].role == Role::Applied)
+        {
+            self.budget = if self.is_cold { COLD_BUDGET } else { BUDGET };
+        }
+        let is_free = function.role != Role::Ordinary
+            || (size <= MAX_EXPANDED_SIZE
+                && self.expanding.len() < 8
+                && function.body.as_ref().is_some_and(makes_closure));
+        let is_affordable = size <= MAX_EXPANDED_SIZE.min(self.budget);
+        self.budget -= if is_affordable { size } else { 0 };
+        is_free || is_affordable
+    }
+
+    fn is_in_prelude(&self, id: FunctionId) -> bool {
+        self.program.functions[id].body.as_ref().map(|body| body.span.file) == self.program.prelude
+    }
+
+    fn expand(
+        &mut self,
+        id: FunctionId,
+        captured: &[Val],
+        argument: Val,
+        position: Position,
+    ) -> Val {
+        let (function, outer) = (&self.program.functions[id], (self.title, self.location));
+        let Some(value) = &function.body else {
+            self.fail_with(NO_MATCH);
+            return self.placeholder(&function.output);
+        };
+        if !self.is_in_prelude(id) {
+            self.title = function.name;
+        }
+        self.expanding.push(id);
+        let result = self.scoped(|body| {
+            let captures = body.unit.analysis.captures[id].clone();
+            captures
+                .into_iter()
+                .zip(captured)
+                .for_each(|(variable, value)| body.bind(variable, value.clone()));
+            body.bind(function.parameter, argument);
+            body.expression(value, position)
+        });
+        self.expanding.pop();
+        (self.title, self.location) = outer;
+        result
+    }
+
+    fn call_direct(
+        &mut self,
+        id: FunctionId,
+        captured: &[Val],
+        argument: &Val,
+        position: Position,
+    ) -> Val {
+        let (program, callee) = (self.program, Callee::Direct(self.function(Job::Direct(id))));
+        let function = &program.functions[id];
+        let arguments = [
+            self.pack_captured(id, captured),
+            self.pack(argument, &program.variables[function.parameter].ty),
+        ]
+        .concat();
+        if !self.is_in_prelude(id) || self.location.is_none() {
+            return self.emit_call(callee, &arguments, &function.output, position);
+        }
+        let signature = self.out.module.signature_of(&callee).clone();
+        let (results, failure) = self.call(callee, &signature, &arguments);
+        failure.into_iter().for_each(|failure| {
+            self.in_block(failure.block, |body| body.raise_here(failure.error))
+        });
+        self.unpack(&function.output, &mut results.into_iter())
+    }
+
+    fn emit_call(
+        &mut self,
+        callee: Callee,
+        arguments: &[Value],
+        output: &Type,
+        position: Position,
+    ) -> Val {
+        if position == Position::Tail
+            && self.out.module.signature_of(&callee).results == self.signature().results
+        {
+            self.tail_invoke(callee, arguments);
+            return self.placeholder(output);
+        }
+        let results: Values = self.invoke(callee, arguments);
+        self.unpack(output, &mut results.into_iter())
+    }
+}

@@ -1,0 +1,76 @@
+//! Failures: a jump to the next case where one is being tried, and else an error with its line.
+
+use super::Body;
+use langc_frontend::Span;
+use langc_ssa::runtime::Runtime;
+use langc_ssa::{Block, CheckKind, Location, Value};
+
+impl Body<'_, '_> {
+    /// Code of the prelude keeps the place of the call that it is expanded at.
+    pub(super) fn locate(&mut self, span: Span) {
+        if Some(span.file) != self.program.prelude {
+            let source = &self.unit.sources[span.file];
+            let (line, column) = source.position(span.start);
+            self.location =
+                Some(Location { file: self.code.out.file(source.name()), line, column });
+        }
+    }
+
+    /// Unlike [`langc_ssa::counted::Code::raise`], it names the function that is being expanded.
+    pub(super) fn raise_here(&mut self, error: Value) {
+        let site = match self.location {
+            Some(Location { file, line, .. }) => {
+                let site = format!("{}:{line} {}()", self.out.module.files[file], self.title);
+                self.bytes(site.as_bytes())[0]
+            }
+            None => self.null(),
+        };
+        self.set_raise_site(site);
+        self.pass_on(error);
+    }
+
+    pub(super) fn fail_with(&mut self, message: &str) {
+        if let Some(next) = self.next_case {
+            return self.jump(next);
+        }
+        let error = self.code.out.constant_error(Some(message.as_bytes()));
+        let error = self.global(error);
+        self.raise_here(error);
+    }
+
+    pub(super) fn failure_block(&mut self, message: &str) -> Block {
+        self.next_case.unwrap_or_else(|| {
+            let block = self.new_block();
+            self.in_block(block, |body| body.fail_with(message));
+            block
+        })
+    }
+
+    /// Fails unless the condition holds.
+    pub(super) fn demand(&mut self, kind: CheckKind, condition: Value, message: &str) {
+        match self.next_case {
+            _ if self.as_int(condition) == Some(1) => {}
+            Some(next) => self.continue_if(condition, next),
+            None => {
+                let failed = self.check(kind, condition);
+                failed
+                    .into_iter()
+                    .for_each(|block| self.in_block(block, |body| body.fail_with(message)));
+            }
+        }
+    }
+
+    /// Any failure in `attempt` leads to `next`.
+    pub(super) fn trying<T>(&mut self, next: Block, attempt: impl FnOnce(&mut Self) -> T) -> T {
+        let handler = self.new_block();
+        self.fill(handler, |code| {
+            let error = code.caught_error();
+            code.runtime(Runtime::ErrorDrop, &[error]);
+            code.jump(next);
+        });
+        let outer = (self.next_case.replace(next), self.code.handler.replace(handler));
+        let result = attempt(self);
+        (self.next_case, self.code.handler) = outer;
+        result
+    }
+}

@@ -1,0 +1,242 @@
+//! From the checked tree to SSA. Only what is reached is lowered.
+//!
+//! A value is known as well as it can be: an integer is a plain word while its range allows, and a
+//! closure is just its captured values until something needs it in memory. Small functions are
+//! expanded where they are called, which carries that knowledge through the prelude, through
+//! parameter groups and through conversions.
+
+mod algebraic;
+mod analysis;
+mod boundary;
+mod call;
+mod equality;
+mod expression;
+mod failure;
+mod list;
+mod number;
+mod pattern;
+mod repetition;
+mod show;
+mod value;
+mod variable;
+
+pub use boundary::define_requested;
+
+use crate::tree::{FunctionId, Program, VarId};
+use crate::types::Type;
+use analysis::Analysis;
+use langc_frontend::SourceMap;
+use langc_ssa::counted::{Class, Code};
+use langc_ssa::{Block, FuncId, Function, GlobalId, Linkage, ModuleBuilder, Signature, Variable};
+use rustc_hash::FxHashMap;
+use std::ops::{Deref, DerefMut};
+use std::rc::Rc;
+use ustr::Ustr;
+use value::Val;
+
+/// Makes a whole program that runs `main`.
+pub fn lower_program(
+    program: &Program,
+    main: FunctionId,
+    sources: &SourceMap,
+    out: &mut ModuleBuilder,
+) {
+    let mut unit = Unit::new(program, sources);
+    unit.main = Some(main);
+    let body = unit.function(out, Job::Direct(main));
+    unit.finish(out);
+    out.add_main(body);
+}
+
+/// A function of the SSA, by what it does. The types are resolved.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Job {
+    /// Takes the captured values, and then the argument.
+    Direct(FunctionId),
+    /// The code of a closure: takes a record of the captured values, and then the argument.
+    Entry(FunctionId),
+    Equal(Type, Type),
+    Show(Type),
+    MakeRoom(Vec<langc_ssa::Type>),
+}
+
+/// What all functions share.
+struct Unit<'p> {
+    program: &'p Program,
+    sources: &'p SourceMap,
+    analysis: Analysis,
+    main: Option<FunctionId>,
+    functions: FxHashMap<Job, FuncId>,
+    pending: Vec<(Job, FuncId)>,
+    classes: FxHashMap<Vec<langc_ssa::Type>, Class>,
+    globals: FxHashMap<VarId, GlobalId>,
+    strings: FxHashMap<Rc<str>, GlobalId>,
+    empty_list: Option<GlobalId>,
+}
+
+impl<'p> Unit<'p> {
+    fn new(program: &'p Program, sources: &'p SourceMap) -> Self {
+        let (functions, pending, classes, globals, strings) = Default::default();
+        let (analysis, main, empty_list) = (Analysis::of(program), None, None);
+        Self {
+            program,
+            sources,
+            analysis,
+            main,
+            functions,
+            pending,
+            classes,
+            globals,
+            strings,
+            empty_list,
+        }
+    }
+
+    /// Declares it, and sees to it that it gets its body.
+    fn function(&mut self, out: &mut ModuleBuilder, job: Job) -> FuncId {
+        if let Some(&id) = self.functions.get(&job) {
+            return id;
+        }
+        let (name, signature) = self.declaration(&job);
+        let id = out.add_function(Function::new(name, signature, Linkage::Internal));
+        self.functions.insert(job.clone(), id);
+        self.pending.push((job, id));
+        id
+    }
+
+    fn declaration(&self, job: &Job) -> (String, Signature) {
+        use langc_ssa::Type::{self as Ssa, Counted, Ptr};
+        use langc_ssa::counted::LENGTH;
+        let helper = |name: &str, params, results| {
+            (name.to_owned(), Signature { params, results, can_fail: false })
+        };
+        match job {
+            &Job::Direct(id) | &Job::Entry(id) => {
+                let function = &self.program.functions[id];
+                let mut signature = self.closure_signature(
+                    &self.program.variables[function.parameter].ty,
+                    &function.output,
+                );
+                let is_direct = matches!(job, Job::Direct(_));
+                if is_direct {
+                    signature.params.splice(..1, self.captured_parts(id));
+                }
+                let direction = if function.reverse.is_some_and(|other| other < id) {
+                    "reverse"
+                } else {
+                    "vers"
+                };
+                (
+                    format!(
+                        "{}.{direction}{}",
+                        function.name,
+                        if is_direct { "" } else { ".entry" }
+                    ),
+                    signature,
+                )
+            }
+            Job::Equal(a, b) => {
+                helper(".equal", [self.parts(a), self.parts(b)].concat(), vec![Ssa::BOOL])
+            }
+            Job::Show(ty) => helper(".show", [vec![Ptr], self.parts(ty)].concat(), Vec::new()),
+            Job::MakeRoom(_) => helper(
+                ".make_room",
+                vec![Counted, LENGTH, LENGTH, LENGTH, LENGTH],
+                vec![Counted, LENGTH],
+            ),
+        }
+    }
+
+    fn finish(&mut self, out: &mut ModuleBuilder) {
+        while let Some((job, id)) = self.pending.pop() {
+            let mut body = Body::new(self, Code::new(out, id, ""));
+            match job {
+                Job::Direct(function) => body.define_direct(function),
+                Job::Entry(function) => body.define_entry(function),
+                Job::Equal(a, b) => body.define_equal(&a, &b),
+                Job::Show(ty) => body.define_show(&ty),
+                Job::MakeRoom(item) => body.define_make_room(&item),
+            }
+            body.code.finish();
+        }
+    }
+}
+
+/// One function of the SSA that is being built.
+struct Body<'b, 'p> {
+    code: Code<'b>,
+    unit: &'b mut Unit<'p>,
+    program: &'p Program,
+    values: FxHashMap<VarId, Val>,
+    /// What each binding replaced, so that leaving a branch can undo it.
+    trail: Vec<(VarId, Option<Val>)>,
+    /// Where a failure goes while a case is being tried. No error is made for it.
+    next_case: Option<Block>,
+    /// The name that an error shows.
+    title: Ustr,
+    /// The function itself, and those that are being expanded in it.
+    expanding: Vec<FunctionId>,
+    /// How many more nodes the current expansion may take.
+    budget: usize,
+    /// The code here runs only once.
+    is_cold: bool,
+    /// For each carried variable, a type that has room for all that it has been seen to hold.
+    loop_types: FxHashMap<VarId, Type>,
+    collectors: Vec<Collector>,
+}
+
+/// The list that a block is yielding.
+struct Collector {
+    list: [Variable; 3],
+    item: Type,
+    mappings: Vec<crate::tree::Mapping>,
+}
+
+impl<'b, 'p> Body<'b, 'p> {
+    fn new(unit: &'b mut Unit<'p>, code: Code<'b>) -> Self {
+        let (values, trail, next_case, title, expanding, budget, is_cold, loop_types, collectors) =
+            Default::default();
+        let program = unit.program;
+        Self {
+            code,
+            unit,
+            program,
+            values,
+            trail,
+            next_case,
+            title,
+            expanding,
+            budget,
+            is_cold,
+            loop_types,
+            collectors,
+        }
+    }
+
+    fn function(&mut self, job: Job) -> FuncId {
+        self.unit.function(self.code.out, job)
+    }
+
+    /// Builds another block, and comes back to the current one.
+    fn in_block<T>(&mut self, block: Block, build: impl FnOnce(&mut Self) -> T) -> T {
+        let current = self.current_block();
+        self.switch_to(block);
+        let result = build(self);
+        self.switch_to(current);
+        result
+    }
+}
+
+impl<'b> Deref for Body<'b, '_> {
+    type Target = Code<'b>;
+
+    fn deref(&self) -> &Code<'b> {
+        &self.code
+    }
+}
+
+impl DerefMut for Body<'_, '_> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.code
+    }
+}
