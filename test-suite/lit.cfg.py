@@ -55,7 +55,7 @@ def compiler() -> str:
 
 config.name = "langc"
 config.test_format = lit.formats.ShTest(execute_external=True)
-config.suffixes = [".src", ".lm", ".ssa", ".test", ".zz"]
+config.suffixes = [".src", ".lm", ".ssa", ".test", ".zz", ".vers"]
 config.excludes = ["Inputs", "bench", "support"]
 config.test_source_root = str(SUITE)
 config.test_exec_root = str(ROOT / "target/lit")
