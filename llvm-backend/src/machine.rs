@@ -11,9 +11,19 @@ use inkwell::targets::{
     CodeModel, FileType, InitializationConfig, RelocMode, Target, TargetMachine, TargetTriple,
 };
 use inkwell::values::FunctionValue;
+use std::ffi::CStr;
 
 /// Past this much data, x86-64 cannot reach all of it with 32-bit offsets.
 const SMALL_MODEL_BYTES: u64 = 3 << 29;
+
+/// Where LLVM's defaults do not suit checked code on today's processors.
+const X86_TUNING: &[&CStr] = &[
+    // A loop that keeps a check has several exits, and gains most from sharing its own overhead.
+    c"-unroll-runtime-multi-exit",
+    c"-partial-unrolling-threshold=48",
+    // Turning a conditional move back into a branch loses badly when the data decide it.
+    c"-x86-cmov-converter=false",
+];
 
 pub struct Machine {
     llvm: TargetMachine,
@@ -24,6 +34,9 @@ pub struct Machine {
 
 impl Machine {
     pub fn new(options: &Options, data_bytes: u64) -> Result<Self, Error> {
+        if options.target.arch == Arch::X86_64 && options.level.favors_speed() {
+            raw::set_options(X86_TUNING);
+        }
         let config = InitializationConfig { disassembler: false, ..Default::default() };
         // The baselines are clang's, so that C code can be inlined into ours.
         let (baseline, features) = match options.target.arch {

@@ -8,14 +8,16 @@ use inkwell::context::Context;
 use inkwell::llvm_sys::bit_reader::LLVMGetBitcodeModuleInContext2;
 use inkwell::llvm_sys::linker::LLVMLinkModules2;
 use inkwell::llvm_sys::prelude::LLVMDiagnosticInfoRef;
-use inkwell::llvm_sys::{self, LLVMDiagnosticSeverity, core};
+use inkwell::llvm_sys::support::LLVMParseCommandLineOptions;
+use inkwell::llvm_sys::{self, LLVMDiagnosticSeverity, core, debuginfo};
 use inkwell::module::Module;
 use inkwell::support::LLVMString;
 use inkwell::types::{ArrayType, AsTypeRef};
-use inkwell::values::{ArrayValue, AsValueRef, BasicValue, IntValue, PointerValue};
+use inkwell::values::{ArrayValue, AsValueRef, BasicValue, IntValue, MetadataValue, PointerValue};
 use std::cell::RefCell;
 use std::ffi::{CStr, c_void};
 use std::mem::ManuallyDrop;
+use std::sync::Once;
 
 thread_local! {
     static ERRORS: RefCell<Vec<String>> = const { RefCell::new(Vec::new()) };
@@ -42,6 +44,30 @@ pub fn new_context() -> Context {
         core::LLVMContextSetDiscardValueNames(context.raw(), 1);
     }
     context
+}
+
+/// Sets options that LLVM offers only on its command line. They hold for the whole process, and
+/// only the first call counts.
+pub fn set_options(options: &[&CStr]) {
+    static ONCE: Once = Once::new();
+    ONCE.call_once(|| {
+        let words: Vec<_> = [c"langc"].iter().chain(options).map(|word| word.as_ptr()).collect();
+        // SAFETY: the words are C strings that outlive the call, and the count is theirs.
+        unsafe { LLVMParseCommandLineOptions(words.len() as i32, words.as_ptr(), c"".as_ptr()) };
+    });
+}
+
+/// The annotation that gives a loop this property. LLVM wants it to name itself first.
+pub fn loop_annotation<'c>(context: &'c Context, property: &str) -> MetadataValue<'c> {
+    let property = context.metadata_node(&[context.metadata_string(property).into()]);
+    // SAFETY: all belong to the live context, and replacing the placeholder frees it.
+    unsafe {
+        let placeholder = debuginfo::LLVMTemporaryMDNode(context.raw(), std::ptr::null_mut(), 0);
+        let mut items = [placeholder, core::LLVMValueAsMetadata(property.as_value_ref())];
+        let node = core::LLVMMDNodeInContext2(context.raw(), items.as_mut_ptr(), items.len());
+        debuginfo::LLVMMetadataReplaceAllUsesWith(placeholder, node);
+        MetadataValue::new(core::LLVMMetadataAsValue(context.raw(), node))
+    }
 }
 
 /// The errors that LLVM has reported on this thread since the last call, one a line.

@@ -2,6 +2,7 @@
 
 use super::emitter::built;
 use super::function::Translator;
+use crate::raw;
 use inkwell::basic_block::BasicBlock;
 use inkwell::values::{InstructionValue, IntValue};
 use langc_ssa::{Block, Call, Edge, Terminator, Value};
@@ -36,7 +37,12 @@ impl<'c> Translator<'_, 'c> {
         for (&param, &arg) in params.iter().zip(&edge.args) {
             self.pass(param, self.converted(arg, self.body.type_of(param)));
         }
-        built(self.ir.builder.build_unconditional_branch(self.block(edge.target)));
+        let jump = built(self.ir.builder.build_unconditional_branch(self.block(edge.target)));
+        if self.may_repeat && !self.main_blocks.contains(edge.target) {
+            // A fallback loop seldom runs, so it is not worth the time to unroll or vectorize it.
+            let plain = raw::loop_annotation(self.ir.context, "llvm.loop.disable_nonforced");
+            self.ir.annotate(jump, "llvm.loop", plain);
+        }
     }
 
     /// Where a branch goes to take `edge`. Arguments are converted in a block of their own, since

@@ -6,7 +6,7 @@ use super::emitter::{Emitter, built, instruction_of};
 use super::integer::{Int, width_of};
 use super::wide::{HalfClamped, Wide};
 use crate::raw;
-use cranelift_entity::{PrimaryMap, SecondaryMap};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use inkwell::attributes::AttributeLoc;
 use inkwell::basic_block::BasicBlock;
 use inkwell::builder::Builder;
@@ -43,6 +43,8 @@ pub struct Translator<'a, 'c> {
     pub abi: Abi<'a>,
     /// Whether the current block may be part of a loop.
     pub may_repeat: bool,
+    /// All blocks but the fallback loops.
+    pub main_blocks: EntitySet<Block>,
     pub result_places: FxHashMap<(usize, Type), PointerValue<'c>>,
     function: FunctionValue<'c>,
     /// Builds at the top of the entry block, where stack space belongs.
@@ -59,6 +61,7 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
         body,
         abi: unit.abi(&unit.program.functions[id]),
         may_repeat: false,
+        main_blocks: body.main_blocks(),
         result_places: FxHashMap::default(),
         function: unit.function(id),
         frame: unit.ir.context.create_builder(),

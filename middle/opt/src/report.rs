@@ -1,6 +1,6 @@
 //! Lists the run-time checks that a module holds, one for each check in the source.
 
-use crate::analysis::{Definitions, reachable_by};
+use crate::analysis::Definitions;
 use cranelift_entity::PrimaryMap;
 use langc_ssa::*;
 use std::collections::BTreeMap;
@@ -25,10 +25,7 @@ fn surviving_checks(module: &Module) -> Vec<SurvivingCheck> {
     for body in module.functions.values().filter_map(|function| function.body.as_ref()) {
         let cfg = Cfg::new(body);
         let definitions = Definitions::new(body, &cfg);
-        let usual = reachable_by(body, |terminator| match terminator {
-            Terminator::Check { kind: CheckKind::FastPath, .. } => 1,
-            _ => usize::MAX,
-        });
+        let usual = body.main_blocks();
         for &block in cfg.order() {
             let Terminator::Check { kind, condition, location: Some(location), .. } =
                 body.blocks[block].terminator

@@ -11,6 +11,7 @@ mod instruction;
 pub mod interface;
 mod interval;
 mod module;
+mod paths;
 pub mod runtime;
 mod text;
 mod types;

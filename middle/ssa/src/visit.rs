@@ -119,6 +119,10 @@ impl Terminator {
     pub fn successors(&self) -> SmallVec<[Block; 2]> {
         match self {
             Self::TryCall { ok, fail, .. } => smallvec![*ok, *fail],
+            Self::Jump(edge) => smallvec![edge.target],
+            Self::Branch { then: a, otherwise: b, .. } | Self::Check { ok: a, fail: b, .. } => {
+                SmallVec::from_buf([a.target, b.target])
+            }
             _ => self.edges().iter().map(|edge| edge.target).collect(),
         }
     }

@@ -11,7 +11,10 @@ static Stream *fast_stream(const File *file) {
 const Error *lang_file_get(File *file, uint8_t *byte, bool *ended) {
     Stream *stream = fast_stream(file);
     if (!LIKELY(stream->read_at < stream->read_end)) {
-        const Error *error = lang_file_fill(file->stream);
+        Stream *opened = file->stream;
+        const Error *error = lang_file_fill(opened);
+        // Tells the optimizer that the call left this alone, so that a loop loads it only once.
+        file->stream = opened;
         if (error || stream->read_at == stream->read_end) {
             *byte = 0;
             *ended = !error;
@@ -26,7 +29,12 @@ const Error *lang_file_get(File *file, uint8_t *byte, bool *ended) {
 const Error *lang_file_put(File *file, uint8_t byte) {
     Stream *stream = fast_stream(file);
     size_t at = stream->pending;
-    if (!LIKELY(at < stream->write_limit)) return lang_file_put_slowly(file->stream, byte);
+    if (!LIKELY(at < stream->write_limit)) {
+        Stream *opened = file->stream;
+        const Error *error = lang_file_put_slowly(opened, byte);
+        file->stream = opened;
+        return error;
+    }
     stream->output[at] = byte;
     stream->pending = at + 1;
     return nullptr;

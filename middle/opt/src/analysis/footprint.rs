@@ -138,7 +138,7 @@ fn error_paths(body: &Body) -> EntitySet<Block> {
     let can_fail =
         |it: &&Terminator| matches!(it, Terminator::Check { .. } | Terminator::TryCall { .. });
     let failures = terminators.filter(can_fail).map(|terminator| terminator.successors()[1]);
-    super::reachable_from(body, failures.collect(), |_| usize::MAX)
+    body.reachable_from(&failures.collect::<Vec<_>>(), |_| usize::MAX)
 }
 
 /// The function that the runtime starts the program with, and whose end is the program's.

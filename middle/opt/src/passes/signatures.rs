@@ -2,7 +2,7 @@
 //! longer fail.
 
 use super::dead_code::live_values;
-use crate::analysis::{CallGraph, direct_callee, reachable_by};
+use crate::analysis::{CallGraph, direct_callee};
 use crate::edit::{placeholder, retain_flagged};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::*;
@@ -71,11 +71,12 @@ fn find_needs(module: &Module) -> AllNeeds {
 }
 
 fn can_fail(body: &Body, needs: &AllNeeds) -> bool {
-    let reached =
-        reachable_by(body, |terminator| match terminator.call().and_then(direct_callee) {
+    let reached = body.reachable_from(&[Body::ENTRY], |terminator| {
+        match terminator.call().and_then(direct_callee) {
             Some(callee) if needs[callee].as_ref().is_some_and(|it| !it.fails) => 1,
             _ => usize::MAX,
-        });
+        }
+    });
     reached.iter().any(|block| matches!(body.blocks[block].terminator, Terminator::Fail { .. }))
 }
 
