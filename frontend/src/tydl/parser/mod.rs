@@ -85,8 +85,9 @@ fn unexpected(at: Input, expected: &str) -> Diagnostic {
         (_, Kind::Operator(op)) if op.is_comparison() => {
             error.hint("comparisons do not chain; join them with `and`")
         }
-        (Kind::Name | Kind::Number | Kind::Close(_), Kind::Name | Kind::Number) => error
-            .hint("a call that is an argument needs parentheses, as in `Array (UInt 4) length: 2`"),
+        (Kind::Name | Kind::Number | Kind::Close(_), _) if starts_expression(at) => error.hint(
+            "a call that is an argument needs parentheses, as in `of: (UInt 4)` or `is: return(n)`",
+        ),
         _ => error,
     }
 }

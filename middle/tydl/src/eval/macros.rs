@@ -17,6 +17,8 @@ use ustr::Ustr;
 
 const MAX_CALL_DEPTH: u16 = 200;
 const MAX_CALLS_PER_FILE: u32 = 1_000_000;
+/// What an ordinary call takes, so that the budget allows all the calls that the limit does.
+const FUEL_PER_CALL: u64 = 40;
 
 pub struct Macro {
     pub schema: Rc<Schema>,
@@ -68,6 +70,7 @@ impl Evaluator<'_> {
 
     /// Counts one more expansion or function call, and gives the `calls` of its body.
     fn enter(&mut self, caller: &Env, span: Span) -> Outcome<Option<(u16, Span)>> {
+        self.spend(1)?;
         let (depth, outermost) = caller.calls.unwrap_or((0, span));
         self.focus = outermost;
         let count = self.units.get_mut(&outermost.file).map_or(0, |unit| {
@@ -84,7 +87,10 @@ impl Evaluator<'_> {
                 )
             }
             _ if count > MAX_CALLS_PER_FILE => return Err(Stop::Reported),
-            _ => return Ok(Some((depth + 1, outermost))),
+            _ => {
+                self.fuel += FUEL_PER_CALL;
+                return Ok(Some((depth + 1, outermost)));
+            }
         };
         let mut error = Diagnostic::error(outermost, title).label("it starts here");
         if span != outermost {

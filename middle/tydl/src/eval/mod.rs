@@ -41,11 +41,11 @@ use ustr::Ustr;
 
 /// The work that any description may take, and what each byte of source adds to it. A unit is
 /// about one step of evaluation.
-const BASE_FUEL: u64 = 40_000_000;
+const BASE_FUEL: u64 = 20_000_000;
 const FUEL_PER_BYTE: u64 = 200;
 
 /// How deep evaluation may recurse. It is above the depth of any syntax tree.
-const MAX_DEPTH: u32 = 12_000;
+const MAX_DEPTH: u32 = 32_000;
 
 pub struct Evaluator<'l> {
     loader: &'l mut dyn Loader,

@@ -93,7 +93,11 @@ impl Evaluator<'_> {
 
     fn note(&mut self, file: FileId, item: Argument) -> Outcome<()> {
         if item.key.is_some() {
-            return self.declare(file, &item, item.span);
+            // No name is lost if this fails, so the file stays complete.
+            if let Err(stop) = self.declare(file, &item, item.span) {
+                self.report(stop, item.span);
+            }
+            return Ok(());
         }
         let term = item.term_or_empty();
         if let Some((call, env)) = call_of(&term, "import") {

@@ -14,7 +14,7 @@ mod word;
 
 use crate::error::{Outcome, Stop, fail, fail_with_hint, if_specified, points_into};
 use crate::eval::{Class, EntityId, Evaluator, Given, Value};
-use crate::shape::{Kind, Numbering, Order, Shape, Size};
+use crate::shape::{Kind, Numbering, Order, Shape, Size, Traits};
 use langc_frontend::{Diagnostic, Span};
 use record::OpenRecord;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -263,11 +263,14 @@ impl<'e, 'l> Layouter<'e, 'l> {
     }
 
     /// The size of a Record or a union, with the spare bits that its `bit_count` adds.
-    fn padded(&mut self, entity: EntityId, content: Size) -> Outcome<Size> {
+    fn padded(&mut self, entity: EntityId, content: Size, traits: Traits) -> Outcome<Size> {
         self.refuse(entity, &["value", "default", "range", "min_value", "max_value", "layout"])?;
         let Some((bits, span)) = self.integer::<u64>(entity, "bit_count")? else {
             return Ok(content);
         };
+        if traits.is_open {
+            return fail(span, "what runs to the end of the data cannot have a `bit_count`");
+        }
         if content.max.is_none_or(|max| max > bits.into()) {
             return fail(span, format!("{bits} bits are too few: the fields take {content}"));
         }

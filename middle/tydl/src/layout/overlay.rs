@@ -16,20 +16,7 @@ impl Layouter<'_, '_> {
         let target = self.target(path)?;
         target.fixed_size(path)?;
         let start = self.relative(target.start);
-        let placement = Placement::Pieces(vec![Piece::Overlaid(path.clone())]);
-        let (shape, condition, filler) = (target.shape, None, None);
-        Ok(Field {
-            name,
-            span,
-            shape,
-            placement,
-            condition,
-            start,
-            is_hidden: true,
-            is_flat: false,
-            is_alias: true,
-            filler,
-        })
+        Ok(Field::alias(name, span, target.shape, Piece::Overlaid(path.clone()), start))
     }
 
     fn relative(&mut self, start: Start) -> Start {

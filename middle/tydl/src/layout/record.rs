@@ -128,18 +128,12 @@ impl Layouter<'_, '_> {
         let open = self.fields(OpenRecord::new(entity, context.start, None), context)?;
         let traits = open.traits;
         let (record, content) = open.finish(context.spare_bit);
-        let mut size = self.padded(entity, content)?;
+        let mut size = self.padded(entity, content, traits)?;
         let reserves_room = |field: &Field| {
             field.shape.as_array().is_some_and(|it| {
                 it.max_length.is_some() && matches!(it.length, Length::Computed(_))
             })
         };
-        if traits.is_open && size != content {
-            return fail(
-                self.evaluator.span_of(entity),
-                "a record that runs to the end of the data has no `bit_count`",
-            );
-        }
         if let Some(max) = size.max.filter(|_| {
             context.is_member && !traits.is_open && record.fields.iter().any(reserves_room)
         }) {

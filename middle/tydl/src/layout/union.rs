@@ -44,7 +44,7 @@ impl Layouter<'_, '_> {
             traits.needs_alignment = true;
         }
         traits.has_rules = true;
-        let size = self.padded(entity, content)?;
+        let size = self.padded(entity, content, traits)?;
         let union = Rc::new(Union { base, kinds, spare_bit: context.spare_bit });
         Ok(Shape {
             kind: Kind::Union(union),

@@ -25,9 +25,8 @@ pub fn check_fits_in_integer(shape: &Shape, span: Span) -> Outcome<()> {
     }
 }
 
-fn in_word(run: BitRun) -> (Placement, Start) {
-    let start = Start { runs: vec![run], is_scattered: true, ..Start::default() };
-    (Placement::Pieces(vec![Piece::Claimed(run)]), start)
+fn start_of(run: BitRun) -> Start {
+    Start { runs: vec![run], is_scattered: true, ..Start::default() }
 }
 
 fn bits_field(width: u32, context: Context, span: Span) -> Field {
@@ -47,20 +46,8 @@ fn bits_field(width: u32, context: Context, span: Span) -> Field {
         traits,
         ..Shape::unsigned(width, context.order)
     });
-    let (placement, start) = in_word(BitRun::numbered(0, width, width, context.numbering));
-    let (name, condition, filler) = (BITS.into(), None, None);
-    Field {
-        name,
-        span,
-        shape,
-        placement,
-        condition,
-        start,
-        is_hidden: true,
-        is_flat: false,
-        is_alias: true,
-        filler,
-    }
+    let all = BitRun::numbered(0, width, width, context.numbering);
+    Field::alias(BITS.into(), span, shape, Piece::Claimed(all), start_of(all))
 }
 
 impl Layouter<'_, '_> {
@@ -96,8 +83,7 @@ impl Layouter<'_, '_> {
         }
         let run = BitRun::numbered(first, width, word_width, context.numbering);
         self.claim_run(run, field)?;
-        let (placement, start) = in_word(run);
-        Ok((shape, placement, start))
+        Ok((shape, Placement::Pieces(vec![Piece::Claimed(run)]), start_of(run)))
     }
 
     /// `Bits[...]` of the field's own Word are claimed, and anything else is overlaid.

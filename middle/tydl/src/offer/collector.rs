@@ -20,6 +20,8 @@ struct Collector<'e, 'l> {
     taken: FxHashMap<String, Span>,
     /// The functions whose names yield; nothing where several have one name.
     yielding: BTreeMap<String, Option<Accessor>>,
+    /// What abstract types would offer, with the reason why they do not.
+    missed: BTreeMap<String, String>,
 }
 
 pub fn collect(
@@ -32,6 +34,7 @@ pub fn collect(
         description,
         taken: FxHashMap::default(),
         yielding: BTreeMap::new(),
+        missed: BTreeMap::new(),
     };
     for declaration in declarations {
         collector.evaluator.focus_on(declaration.span);
@@ -39,7 +42,8 @@ pub fn collect(
             collector.evaluator.report(stop, declaration.span);
         }
     }
-    let Collector { mut description, taken, yielding, .. } = collector;
+    let Collector { mut description, taken, yielding, missed, .. } = collector;
+    description.refused.extend(missed.into_iter().filter(|(name, _)| !taken.contains_key(name)));
     description
         .accessors
         .extend(yielding.into_values().flatten().filter(|it| !taken.contains_key(&it.name)));
@@ -67,6 +71,7 @@ impl Collector<'_, '_> {
             Value::Number(number) if number.is_int() => {
                 self.constant(&mapped, value.as_integer(), span)
             }
+            Value::Choice(..) => self.constant(&mapped, value.as_integer(), span),
             Value::Entity(entity) if self.evaluator.class(*entity) != Class::Field => {
                 let inner = if_specified(self.evaluator.unwrapped(*entity))?;
                 match inner.map(|inner| (inner, self.evaluator.class(inner))) {
@@ -117,7 +122,7 @@ impl Collector<'_, '_> {
         } else {
             let names = Action::ON_WHOLE.map(|action| format!("{mapped}-{}", action.word()));
             let names = names.into_iter().chain([format!("{mapped}-size").to_uppercase()]);
-            self.description.refused.extend(names.map(|it| (it, abstract_reason(name))));
+            self.missed.extend(names.map(|it| (it, abstract_reason(name))));
         }
         self.description
             .types

@@ -16,7 +16,8 @@ const MAX_UNROLLED_BYTES: i128 = 64;
 struct Run {
     start: Expr,
     length: Expr,
-    /// The bytes of the derived field that may lie in it, each with the bits that count as zero.
+    /// The bytes of the derived field that may lie in it, by their distance from its start, each
+    /// with the bits that count as zero.
     own: Vec<(Expr, u8)>,
 }
 
@@ -137,10 +138,7 @@ impl Planner {
         let (Covered::Span(first, last) | Covered::Field(first @ last)) = item;
         let (start, end) = (self.edge(first, site, false), self.edge(last, site, true));
         self.require_reach(&end, &self.subject.clone());
-        let length = match start.bytes.as_bound() == end.bytes.as_bound() {
-            true => Expr::from(end.bits.saturating_sub(start.bits) / 8),
-            false => end.byte().minus(start.byte()).greatest(0).narrowed(Interval::U32),
-        };
+        let length = end.bytes_from(&start).greatest(0).narrowed(Interval::U32);
         let (cell, mut own) = (self.cell(site), Vec::<(Position, u8)>::new());
         for (byte, bit) in (0..cell.width).filter_map(|bit| cell.place_of(bit)) {
             match own.iter_mut().find(|(known, _)| known.precedes(&byte) && byte.precedes(known)) {
@@ -149,19 +147,18 @@ impl Planner {
             }
         }
         own.retain(|(byte, _)| !end.precedes(byte) && !byte.plus(8).precedes(&start));
-        let own = own.iter().map(|(byte, mask)| (byte.byte(), *mask)).collect();
+        let own = own.iter().map(|(byte, mask)| (byte.bytes_from(&start), *mask)).collect();
         Run { start: self.bind("start", start.byte()), length: self.bind("length", length), own }
     }
 
     fn for_each_byte(&mut self, item: &Covered, site: SiteId, visit: impl FnOnce(&mut Self, Expr)) {
         let run = self.run(item, site);
         self.repeat(&run.length, |this, index| {
-            let offset = this.bind("at", run.start.plus(index));
-            let byte = this.load(offset.clone(), 1, Order::Little);
+            let byte = this.load(run.start.plus(&index), 1, Order::Little);
             let byte = run
                 .own
                 .iter()
-                .fold(byte, |byte, (own, mask)| byte.and(offset.is(own).select(!mask, 0xFF)));
+                .fold(byte, |byte, (own, mask)| byte.and(index.is(own).select(!mask, 0xFF)));
             let byte = this.bind("byte", byte);
             visit(this, byte);
         });
@@ -211,9 +208,16 @@ impl Planner {
         let sure = length.range().min().min(MAX_UNROLLED_BYTES) as u64 / 4 * 4;
         let word =
             |this: &mut Self, offset: Expr| this.load(run.start.plus(offset), 4, Order::Little);
-        let first = (0..sure)
-            .step_by(4)
-            .fold(Expr::from(0), |sum, offset| sum.plus(word(self, offset.into())));
+        let (inside, outside): (Vec<_>, Vec<_>) = run.own.iter().partition(|(index, _)| {
+            index.as_int().is_some_and(|it| (0..sure.into()).contains(&it))
+        });
+        let first = (0..sure).step_by(4).fold(Expr::from(0), |sum, offset| {
+            let own = inside.iter().filter_map(|(index, mask)| {
+                let byte = (index.as_int()? as u64).checked_sub(offset).filter(|&byte| byte < 4)?;
+                Some(u32::from(*mask) << (8 * byte))
+            });
+            sum.plus(word(self, offset.into()).and(!own.sum::<u32>()))
+        });
         let sum = self.variable("sum", Type::Int(sums), first);
         self.repeat(&length.minus(sure).shr(2), |this, index| {
             let word = word(this, index.times(4).plus(sure));
@@ -224,10 +228,12 @@ impl Planner {
                 this.load(run.start.plus(length.shr(2).times(4)).plus(&index), 1, Order::Little);
             this.set(&sum, sum.plus(byte.shl(index.times(8))));
         });
-        for (offset, mask) in &run.own {
-            let index = self.bind("index", offset.minus(&run.start));
+        for (index, mask) in outside {
+            let index = self.bind("index", index.clone());
             self.when(&index.at_least(0).and(index.below(length)), |this| {
-                let own = this.load(offset.clone(), 1, Order::Little).and(*mask);
+                let own = this
+                    .load(run.start.plus(index.narrowed(Interval::U32)), 1, Order::Little)
+                    .and(*mask);
                 this.set(
                     &sum,
                     sum.promised(IntOp::Sub, &own.shl(index.low_bits(2).times(8)), sums),

@@ -77,6 +77,14 @@ impl Position {
         }
     }
 
+    /// The distance from another position. Both lie on byte boundaries.
+    pub fn bytes_from(&self, start: &Self) -> Expr {
+        match self.bytes.as_bound() == start.bytes.as_bound() {
+            true => Expr::from(self.bits / 8).minus(start.bits / 8),
+            false => self.byte().minus(start.byte()),
+        }
+    }
+
     /// Whether it is known to be no later than another.
     pub fn precedes(&self, other: &Self) -> bool {
         let is_same_base = self.bytes.as_bound() == other.bytes.as_bound() && self.drift.is_none();

@@ -297,6 +297,22 @@ impl Array {
 }
 
 impl Field {
+    /// A hidden field that only gives other bits a name.
+    pub fn alias(name: Ustr, span: Span, shape: Rc<Shape>, piece: Piece, start: Start) -> Self {
+        Self {
+            name,
+            span,
+            shape,
+            placement: Placement::Pieces(vec![piece]),
+            condition: None,
+            start,
+            is_hidden: true,
+            is_flat: false,
+            is_alias: true,
+            filler: None,
+        }
+    }
+
     /// It reads bits that belong to another field.
     pub fn is_overlay(&self) -> bool {
         self.is_alias || self.overlaid().next().is_some()
