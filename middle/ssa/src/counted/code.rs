@@ -14,7 +14,7 @@ pub struct Code<'m> {
     ssa: Builder,
     function: FuncId,
     /// The function's name, as an error shows it.
-    title: String,
+    pub title: String,
     error: Variable,
     /// Where errors go now; `None` sends them out of the function.
     pub handler: Option<Block>,

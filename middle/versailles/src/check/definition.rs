@@ -342,7 +342,8 @@ impl Checker<'_> {
     fn janus_def(&mut self, def: &ast::Def, head: &ast::JanusHead, result: &ast::Expr) -> Expr {
         let (span, [input, output]) = (def.name.span, self.janus_types(head, result));
         let Some(value) = &def.value else { return Expr::error(span) };
-        let expected = Expected::new(&self.widened(&output.erased()));
+        let expected =
+            Expected { ty: self.widened(&output.erased()), is_explicit: head.has_result_list };
         let case = self.janus_case(
             |checker| checker.parameters(&head.parameters, &[]).binder,
             |checker, steps| match &*value.kind {

@@ -84,7 +84,13 @@ impl Checker<'_> {
             }
             Syntax::Call(callee, inner) => {
                 let hint = Type::function(Arrow::Generic, self.unknown(), ty.clone());
-                let janus = self.expression(callee, Some(&Expected::new(&hint)));
+                // Branches would be converted to the hint, and so lose their laws.
+                let is_choice = matches!(
+                    *callee.kind,
+                    Syntax::If { .. } | Syntax::Block(_) | Syntax::Apply(..)
+                );
+                let janus =
+                    self.expression(callee, Some(&Expected::new(&hint)).filter(|_| !is_choice));
                 self.call_pattern(janus, inner, ty)
             }
             Syntax::Apply(inner, cases) => {

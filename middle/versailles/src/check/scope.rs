@@ -221,14 +221,11 @@ impl Checker<'_> {
         }
         let known = self.context.scope.0.keys().copied();
         let known = known.chain(self.state.prelude.members.iter().map(|member| member.name.text));
-        let distances = known.map(|it| (strsim::osa_distance(&it, &name), it.as_str()));
         // Searching all names for each of very many errors would take quadratic time.
-        match distances.take_while(|_| self.diagnostics.len() < 100).min() {
-            Some((distance, similar)) if distance <= name.len() / 3 => {
-                error.hint(format!("did you mean `{similar}`?"))
-            }
-            _ => error,
-        }
+        error.suggest(
+            &name,
+            known.take_while(|_| self.diagnostics.len() < 100).map(|it| it.as_str()),
+        )
     }
 
     /// Reads a variable, and has its scope end with the current statement.

@@ -56,7 +56,9 @@ impl Checker<'_> {
     pub(super) fn anticipate(&mut self, result: &Type, expected: &Type) {
         let (ours, theirs) = (self.kind(result), self.kind(expected));
         match (&*ours, &*theirs) {
-            (Kind::Algebraic(..), Kind::Algebraic(..)) => _ = self.unify(result, expected),
+            (Kind::Algebraic(..) | Kind::Unknown(_), Kind::Algebraic(..)) => {
+                _ = self.unify(result, expected)
+            }
             (Kind::List(..), Kind::List(..)) | (Kind::Function(..), Kind::Function(..)) => {
                 ours.parts()
                     .into_iter()

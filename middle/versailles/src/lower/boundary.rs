@@ -31,7 +31,6 @@ pub fn define_requested(
 
 impl Body<'_, '_> {
     fn define_export(&mut self, export: &Export) {
-        self.title = export.name;
         self.locate(export.value.span);
         let (mut value, mut ty) = (self.value(&export.value), export.value.ty.clone());
         let (mut boundaries, mut words) =

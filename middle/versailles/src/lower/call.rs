@@ -56,7 +56,7 @@ impl Body<'_, '_> {
             .map(|&it| self.unpack(&program.variables[it].ty, &mut params));
         let captured: Vec<_> = captures.collect();
         let argument = self.unpack(&program.variables[function.parameter].ty, &mut params);
-        (self.title, self.is_cold) = (function.name, self.unit.main == Some(id));
+        self.is_cold = self.unit.main == Some(id);
         let result = self.expand(id, &captured, argument, Position::Tail);
         let words = self.pack(&result, &function.output);
         self.return_values(&words);
@@ -126,6 +126,10 @@ impl Body<'_, '_> {
                 let callee =
                     Callee::Indirect(code, self.unit.closure_signature(input, output).into());
                 let arguments = [vec![record], self.pack(&argument, input)].concat();
+                // The callee may be of the prelude, and a tail call leaves no later chance.
+                if self.location.is_some() {
+                    self.note_site();
+                }
                 self.emit_call(callee, &arguments, output, position)
             }
             _ => unreachable!("its type is a function"),
@@ -162,13 +166,13 @@ impl Body<'_, '_> {
         argument: Val,
         position: Position,
     ) -> Val {
-        let (function, outer) = (&self.program.functions[id], (self.title, self.location));
+        let (function, outer) = (&self.program.functions[id], (self.title.clone(), self.location));
         let Some(value) = &function.body else {
             self.fail_with(NO_MATCH);
             return self.placeholder(&function.output);
         };
         if !self.is_in_prelude(id) {
-            self.title = function.name;
+            self.title = function.name.to_string();
         }
         self.expanding.push(id);
         let result = self.scoped(|body| {
@@ -192,7 +196,7 @@ impl Body<'_, '_> {
         argument: &Val,
         position: Position,
     ) -> Val {
-        let (program, callee) = (self.program, Callee::Direct(self.function(Job::Direct(id))));
+        let (program, callee) = (self.program, self.function(Job::Direct(id)));
         let function = &program.functions[id];
         let arguments = [
             self.pack_captured(id, captured),
@@ -200,13 +204,9 @@ impl Body<'_, '_> {
         ]
         .concat();
         if !self.is_in_prelude(id) || self.location.is_none() {
-            return self.emit_call(callee, &arguments, &function.output, position);
+            return self.emit_call(Callee::Direct(callee), &arguments, &function.output, position);
         }
-        let signature = self.out.module.signature_of(&callee).clone();
-        let (results, failure) = self.call(callee, &signature, &arguments);
-        failure.into_iter().for_each(|failure| {
-            self.in_block(failure.block, |body| body.raise_here(failure.error))
-        });
+        let results = self.invoke_helper(callee, &arguments);
         self.unpack(&function.output, &mut results.into_iter())
     }
 

@@ -16,26 +16,18 @@ impl Body<'_, '_> {
         }
     }
 
-    /// Unlike [`langc_ssa::counted::Code::raise`], it names the function that is being expanded.
-    pub(super) fn raise_here(&mut self, error: Value) {
-        let site = match self.location {
-            Some(Location { file, line, .. }) => {
-                let site = format!("{}:{line} {}()", self.out.module.files[file], self.title);
-                self.bytes(site.as_bytes())[0]
-            }
-            None => self.null(),
-        };
-        self.set_raise_site(site);
-        self.pass_on(error);
-    }
-
     pub(super) fn fail_with(&mut self, message: &str) {
         if let Some(next) = self.next_case {
             return self.jump(next);
         }
         let error = self.code.out.constant_error(Some(message.as_bytes()));
         let error = self.global(error);
-        self.raise_here(error);
+        self.fail_with_error(error);
+    }
+
+    /// A function of the prelude has no location, and leaves the site to whoever calls it.
+    pub(super) fn fail_with_error(&mut self, error: Value) {
+        if self.location.is_some() { self.raise(error) } else { self.pass_on(error) }
     }
 
     pub(super) fn failure_block(&mut self, message: &str) -> Block {

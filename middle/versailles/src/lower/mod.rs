@@ -14,9 +14,12 @@ mod expression;
 mod failure;
 mod list;
 mod number;
+mod operator;
 mod pattern;
+mod primitive;
 mod repetition;
 mod show;
+mod statement;
 mod value;
 mod variable;
 
@@ -27,11 +30,10 @@ use crate::types::Type;
 use analysis::Analysis;
 use langc_frontend::SourceMap;
 use langc_ssa::counted::{Class, Code};
-use langc_ssa::{Block, FuncId, Function, GlobalId, Linkage, ModuleBuilder, Signature, Variable};
+use langc_ssa::{Block, FuncId, Function, GlobalId, Linkage, ModuleBuilder, Signature};
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
-use ustr::Ustr;
 use value::Val;
 
 /// Makes a whole program that runs `main`.
@@ -172,8 +174,6 @@ struct Body<'b, 'p> {
     trail: Vec<(VarId, Option<Val>)>,
     /// Where a failure goes while a case is being tried. No error is made for it.
     next_case: Option<Block>,
-    /// The name that an error shows.
-    title: Ustr,
     /// The function itself, and those that are being expanded in it.
     expanding: Vec<FunctionId>,
     /// How many more nodes the current expansion may take.
@@ -182,19 +182,12 @@ struct Body<'b, 'p> {
     is_cold: bool,
     /// For each carried variable, a type that has room for all that it has been seen to hold.
     loop_types: FxHashMap<VarId, Type>,
-    collectors: Vec<Collector>,
-}
-
-/// The list that a block is yielding.
-struct Collector {
-    list: [Variable; 3],
-    item: Type,
-    mappings: Vec<crate::tree::Mapping>,
+    collectors: Vec<statement::Collector>,
 }
 
 impl<'b, 'p> Body<'b, 'p> {
     fn new(unit: &'b mut Unit<'p>, code: Code<'b>) -> Self {
-        let (values, trail, next_case, title, expanding, budget, is_cold, loop_types, collectors) =
+        let (values, trail, next_case, expanding, budget, is_cold, loop_types, collectors) =
             Default::default();
         let program = unit.program;
         Self {
@@ -204,7 +197,6 @@ impl<'b, 'p> Body<'b, 'p> {
             values,
             trail,
             next_case,
-            title,
             expanding,
             budget,
             is_cold,

@@ -58,7 +58,11 @@ impl Body<'_, '_> {
         if let Home::Module(initializer) = data.home {
             let (is_unset, initializer) =
                 (self.not(is_set), self.function(Job::Direct(initializer)));
-            self.when(is_unset, |code| _ = code.invoke(Callee::Direct(initializer), &[]));
+            let is_in_prelude = Some(data.span.file) == self.program.prelude;
+            self.when(is_unset, |code| match is_in_prelude {
+                true => _ = code.invoke_helper(initializer, &[]),
+                false => _ = code.invoke(Callee::Direct(initializer), &[]),
+            });
         } else {
             self.demand(CheckKind::Empty, is_set, NOT_YET_DEFINED);
         }

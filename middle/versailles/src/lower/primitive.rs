@@ -1,0 +1,105 @@
+//! The operations that conversions and the prelude are made of.
+
+use super::Body;
+use super::list::List;
+use super::value::Val;
+use crate::tree::*;
+use langc_ssa::runtime::Runtime;
+use langc_ssa::{CheckKind, IntOp, Interval, Type as Ssa, Value};
+
+impl Body<'_, '_> {
+    pub(super) fn primitive(
+        &mut self,
+        primitive: Primitive,
+        arguments: &[Expr],
+        whole: &Expr,
+    ) -> Val {
+        let (values, zero): (Vec<_>, _) =
+            (arguments.iter().map(|it| self.value(it)).collect(), self.int(0));
+        self.locate(whole.span);
+        match primitive {
+            Primitive::Index => {
+                let list = values[0].list();
+                let index = self.bounded(
+                    values[1].scalar(),
+                    [Some(zero), Some(list.length)],
+                    CheckKind::Bounds,
+                    OUT_OF_RANGE,
+                );
+                self.item(list, index, &whole.ty)
+            }
+            Primitive::Length => Val::Scalar(values[0].list().length),
+            Primitive::Slice => {
+                let list = values[0].list();
+                let mut room = self.binary_with(IntOp::Add, list.length, 1);
+                let [from, count] = [&values[1], &values[2]].map(|number| {
+                    let number = self.bounded(
+                        number.scalar(),
+                        [Some(zero), Some(room)],
+                        CheckKind::Bounds,
+                        NO_MATCH,
+                    );
+                    room = self.binary(IntOp::Sub, room, number);
+                    number
+                });
+                Val::List(self.slice(list, from, count))
+            }
+            Primitive::Floor if self.plain_range(values[0].scalar()).is_some() => values[0].clone(),
+            Primitive::Floor => {
+                Val::Scalar(self.call_exact("exact_floor", &[values[0].scalar()], Ssa::Counted))
+            }
+            Primitive::Payload(index) => {
+                let otherwise = self.failure_block(NO_MATCH);
+                self.open_variant(
+                    values[0].scalar(),
+                    &self.variants(&arguments[0].ty),
+                    index,
+                    otherwise,
+                )
+            }
+            Primitive::Fail => {
+                self.fail_with_text(&arguments[0], &values[0]);
+                self.placeholder(&whole.ty)
+            }
+            Primitive::SameBytes => values[0].clone(),
+            Primitive::IsUtf8 => Val::Scalar(self.is_utf8(values[0].list())),
+            Primitive::FromDigits => {
+                let [digits, length] = self.bytes_of(values[0].list());
+                Val::Scalar(self.parse_digits(digits, length))
+            }
+            Primitive::ArgumentCount => Val::Scalar(self.runtime(Runtime::ArgumentCount, &[])[0]),
+            Primitive::Argument => {
+                let index = self.word(values[0].scalar(), Interval::U32);
+                let argument = self.runtime(Runtime::Argument, &[index]);
+                Val::List(self.copied_bytes(argument[0], argument[1]))
+            }
+            Primitive::Input => {
+                let text = self.start_text();
+                self.runtime(Runtime::ReadAll, &[text]);
+                Val::List(self.finish_text(text))
+            }
+            Primitive::Print => {
+                let [bytes, length] = self.bytes_of(values[0].list());
+                self.runtime(Runtime::Print, &[bytes, length, values[1].scalar()]);
+                Val::unit()
+            }
+        }
+    }
+
+    pub(super) fn is_utf8(&mut self, list: List) -> Value {
+        let [bytes, length] = self.bytes_of(list);
+        self.call_rust("is_utf8", &[(Ssa::Ptr, bytes), (Ssa::U64, length)], &[Ssa::BOOL])[0]
+    }
+
+    fn fail_with_text(&mut self, message: &Expr, text: &Val) {
+        match message.as_constant() {
+            Some(Constant::String(message)) => self.fail_with(message),
+            _ if self.next_case.is_some() => self.fail_with(NO_MATCH),
+            _ => {
+                let bytes = self.short_bytes(text);
+                let error = self.runtime(Runtime::ErrorNew, &bytes)[0];
+                self.fail_with_error(error);
+            }
+        }
+    }
+}
