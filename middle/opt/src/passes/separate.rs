@@ -3,8 +3,8 @@
 //! alone a function reaches an object.
 
 use crate::analysis::flow::{Findings, Site, Targets};
-use crate::analysis::{CallGraph, Definitions, direct_callee};
-use cranelift_entity::{EntitySet, SecondaryMap};
+use crate::analysis::{CallGraph, Definitions, direct_callee, is_pure};
+use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use langc_ssa::*;
 use petgraph::unionfind::UnionFind;
 use rustc_hash::FxHashMap;
@@ -17,7 +17,7 @@ pub fn run(module: &mut Module) {
 
 /// Visits the loads and stores whose regions have no regions inside them.
 fn each_access(
-    functions: &mut cranelift_entity::PrimaryMap<FuncId, Function>,
+    functions: &mut PrimaryMap<FuncId, Function>,
     parents: &EntitySet<Region>,
     findings: &Findings,
     mut visit: impl FnMut(&mut Region, &Targets),
@@ -126,7 +126,7 @@ fn params_used_alone(
             let effects = module.functions[direct_callee(call)?].effects;
             (effects < Effects::Any).then(|| others.extend(&call.args))?;
         }
-        for inst in data.insts.iter().filter(|inst| !crate::analysis::is_pure(&inst.op)) {
+        for inst in data.insts.iter().filter(|inst| !is_pure(&inst.op)) {
             inst.op.for_each_operand(|value| others.push(value));
         }
     }

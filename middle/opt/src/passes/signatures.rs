@@ -3,7 +3,7 @@
 
 use super::dead_code::live_values;
 use crate::analysis::{CallGraph, direct_callee};
-use crate::edit::{placeholder, retain_flagged};
+use crate::edit::{Substitution, placeholder, retain_flagged};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::*;
 
@@ -27,10 +27,14 @@ pub fn run(module: &mut Module) {
         }
         if let Some(own) = &needs[id] {
             trim_definition(&mut function.signature, body, own, &mut dropped);
-            function.unaliased_params.clear();
+            function.unaliased_params.retain_mut(|index| {
+                let stays = own.params[*index];
+                *index = own.params[..*index].iter().filter(|&&kept| kept).count();
+                stays
+            });
         }
         // Only dead code still refers to these.
-        let mut substitution = crate::edit::Substitution::default();
+        let mut substitution = Substitution::default();
         for value in dropped {
             substitution.insert(value, placeholder(body, body.type_of(value)));
         }

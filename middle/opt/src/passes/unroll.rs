@@ -4,6 +4,7 @@
 use super::simplify::simplify;
 use crate::analysis::*;
 use crate::edit::*;
+use cranelift_entity::EntitySet;
 use langc_ssa::*;
 
 const MAX_ROUNDS: i128 = 8;
@@ -18,7 +19,7 @@ pub fn run(module: &mut Module) {
             return;
         }
         let definitions = Definitions::new(body, &graph.cfg);
-        let mut nested = cranelift_entity::EntitySet::new();
+        let mut nested = EntitySet::new();
         nested.extend(loops.iter().flat_map(|it| &it.blocks[1..]).copied());
         let mut twins = Twins::default();
         for shape in loops.iter().filter(|it| it.is_innermost && nested.contains(it.header)) {
