@@ -76,8 +76,10 @@ impl Batches {
         let aliasing = Aliasing { module, writes, body, definitions: view.definitions };
         let unchecked = Unchecked::plan(&aliasing, view, &lanes, open)?;
         // The checked loop overwrites what a batch stored, unless it fails; and then nobody may look.
+        // It may also load a place that the twin keeps in a register, so such a place is always saved.
         lanes.stores.retain(|store| {
-            still_read.overlaps(module, store.place.access.region)
+            store.stride == 0
+                || still_read.overlaps(module, store.place.access.region)
                 || is_read_back(&aliasing, view, &store.place)
         });
         let size = batch_size(&lanes.stores, is_recursive)?;
