@@ -11,6 +11,7 @@ mod loops;
 mod memory;
 mod paths;
 mod ranges;
+mod recursion;
 mod targets;
 
 pub use calls::*;
@@ -23,4 +24,5 @@ pub use loops::*;
 pub use memory::*;
 pub use paths::*;
 pub use ranges::*;
+pub use recursion::*;
 pub use targets::*;

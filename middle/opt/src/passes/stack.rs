@@ -1,11 +1,11 @@
 //! Keeps a small heap object on the stack if its address never leaves the call that made it.
 
-use crate::analysis::{CallGraph, direct_callee, may_keep_pointers};
+use crate::analysis::{CallGraph, Recursion, direct_callee, may_keep_pointers};
 use crate::edit::Substitution;
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::*;
 
-/// What one function's frame may gain; less if it recurses, so that it still gets as deep.
+/// What one function's frame may gain; less in a recursion, so that this still gets as deep.
 const MAX_BYTES: i128 = 2048;
 const MAX_RECURSIVE_BYTES: i128 = 64;
 const ALIGN: u64 = 16;
@@ -14,7 +14,7 @@ const ALIGN: u64 = 16;
 type Captures = SecondaryMap<FuncId, Option<Vec<bool>>>;
 
 pub fn run(module: &mut Module) {
-    let calls = CallGraph::new(module);
+    let (calls, recursion) = (CallGraph::new(module), Recursion::new(module));
     let mut captures = Captures::new();
     for &id in calls.groups.iter().flatten() {
         let function = &mut module.functions[id];
@@ -26,7 +26,7 @@ pub fn run(module: &mut Module) {
         let uses = Uses::new(body, &cfg, &captures);
         let is_captured = |&param: &Value| uses.kept.contains(param) || uses.freed.contains(param);
         captures[id] = Some(body.blocks[Body::ENTRY].params.iter().map(is_captured).collect());
-        let room = if calls.recursive.contains(id) { MAX_RECURSIVE_BYTES } else { MAX_BYTES };
+        let room = if recursion.reaches(id) { MAX_RECURSIVE_BYTES } else { MAX_BYTES };
         move_to_stack(body, &cfg, &uses, room);
     }
 }

@@ -5,7 +5,7 @@
 use crate::analysis::Targets;
 use cranelift_entity::EntityRef;
 use langc_ssa::*;
-use petgraph::{algo::kosaraju_scc, graph::DiGraph};
+use petgraph::algo::kosaraju_scc;
 
 pub fn run(module: &mut Module) {
     let has_some = |body: &Body| tail_calls(body).next().is_some();
@@ -28,22 +28,16 @@ pub fn run(module: &mut Module) {
 }
 
 fn tail_calls(body: &Body) -> impl Iterator<Item = (Block, &Call)> {
-    body.blocks.iter().filter_map(|(block, data)| match &data.terminator {
-        Terminator::TailCall { call, .. } => Some((block, call)),
-        _ => None,
-    })
+    body.blocks.iter().filter_map(|(block, data)| Some((block, tail_call(data)?)))
+}
+
+fn tail_call(data: &BlockData) -> Option<&Call> {
+    if let Terminator::TailCall { call, .. } = &data.terminator { Some(call) } else { None }
 }
 
 /// A number for each target, equal for those that can reach each other by tail calls.
 fn cycles(module: &Module, targets: &Targets) -> Vec<usize> {
-    let mut graph = DiGraph::<(), (), usize>::default();
-    (0..targets.count()).for_each(|_| _ = graph.add_node(()));
-    for (id, function) in &module.functions {
-        let calls = function.body.iter().flat_map(tail_calls);
-        let callees = calls.filter_map(|(_, call)| targets.of(&call.callee));
-        graph.extend_with_edges(callees.map(|callee| (id.index(), callee)));
-        graph.extend_with_edges(targets.indirect(id).map(|signature| (signature, id.index())));
-    }
+    let graph = targets.graph(module, tail_call);
     let mut cycles = vec![0; targets.count()];
     for (number, members) in kosaraju_scc(&graph).into_iter().enumerate() {
         members.into_iter().for_each(|member| cycles[member.index()] = number);

@@ -28,7 +28,7 @@ const LOAD_DEPTH: usize = 3;
 
 pub fn run(module: &mut Module) {
     let writes = writes(module);
-    let calls = CallGraph::new(module);
+    let (calls, recursion) = (CallGraph::new(module), Recursion::new(module));
     let still_read = reads_after_errors(module, &calls);
     let blocks =
         module.functions.values().flat_map(|it| &it.body).flat_map(|it| it.blocks.values());
@@ -37,7 +37,7 @@ pub fn run(module: &mut Module) {
         let Some(mut body) = module.functions[id].body.take() else { continue };
         let pairs = copy_loops(&mut body, &mut growth_left);
         if !pairs.is_empty() {
-            let is_recursive = calls.recursive.contains(id);
+            let is_recursive = recursion.includes(id);
             let context =
                 Context { module, writes: &writes, still_read: &still_read[id], is_recursive };
             improve_twins(&mut body, &context, &pairs);
