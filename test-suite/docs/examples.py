@@ -59,7 +59,9 @@ def fault(example: Example) -> str | None:
         else:
             command += ["--run", "--", *shlex.split(example.blocks.get("args", ""))]
         stdin = example.blocks.get("input", "")
-        ran = subprocess.run(command, cwd=folder, input=stdin, capture_output=True, text=True)
+        ran = subprocess.run(
+            command, cwd=folder, input=stdin, capture_output=True, text=True, check=False
+        )
     error = example.blocks.get("error")
     if error is None and (ran.stderr or ran.returncode):
         return f"status {ran.returncode}, and on stderr:\n{ran.stderr}"
