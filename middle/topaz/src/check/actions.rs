@@ -75,7 +75,11 @@ impl<'a> Checker<'a> {
                 |twin| Ok(twin.list.clone()),
             )?;
             let passed_as = match list[..] {
-                [only] => self.carried(only).unwrap_or(Ty::Value(only)),
+                // Only a caller needs the conversion, so without one the result travels wrapped.
+                [only] => self
+                    .carried(only)
+                    .filter(|bare| self.converts(only, bare))
+                    .unwrap_or(Ty::Value(only)),
                 _ => self.any_value(),
             };
             results.push(Port { name: result.name, list, default: None, passed_as });
@@ -285,6 +289,7 @@ impl<'a> Checker<'a> {
                 }
                 Implementation::Reflectors(section, bodies) => {
                     let mut reflector = |(name, body): &'a (Word, ast::Item)| {
+                        self.symbol(name.text);
                         let frame = self.value_frame(ty, *name, any.clone());
                         (
                             *name,

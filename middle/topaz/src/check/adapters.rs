@@ -88,7 +88,7 @@ impl Body<'_, '_> {
             let given = self.read_variable(VariableId::new(index), span);
             args.push(self.action_argument(action, port, given)?);
         }
-        let call = self.dispatch(action, args, span);
+        let call = self.dispatch(action, args, span)?;
         let (assign, results) = self.split(call);
         Ok(Expr::sequence(vec![assign, Expr::returning(results, span)], span))
     }
@@ -123,20 +123,10 @@ impl Body<'_, '_> {
     fn through_port(&mut self, port: &Port, value: Expr, complaint: Complaint) -> Checked<Expr> {
         let wrapped = self.wrap(value)?;
         let allowed = self.require(wrapped, &port.list, complaint);
-        match port.passed_as {
-            Ty::Value(_) => Ok(allowed),
-            _ if self.checker.converts(port.list[0], &port.passed_as) => {
-                Ok(self.unwrap(allowed, &port.passed_as))
-            }
-            _ => {
-                let [carrier, bare] =
-                    [&Ty::Value(port.list[0]), &port.passed_as].map(|ty| self.checker.show(ty));
-                reject(
-                    allowed.span,
-                    format!("unwrapping needs the conversion of `{carrier}` to `{bare}`"),
-                )
-            }
-        }
+        Ok(match port.passed_as {
+            Ty::Value(_) => allowed,
+            ref bare => self.unwrap(allowed, bare),
+        })
     }
 }
 

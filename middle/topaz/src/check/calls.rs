@@ -71,26 +71,38 @@ impl<'a> Body<'_, 'a> {
         given: Vec<(usize, Expr)>,
         span: Span,
     ) -> Checked<Expr> {
-        let is_in_order = given.is_sorted_by_key(|(index, _)| *index);
-        let (mut steps, mut args) = (Vec::new(), vec![None; action.params.len()]);
+        let mut wrapped = Vec::new();
         for (index, value) in given {
-            let mut arg = self.action_argument(action, &action.params[index], value)?;
-            if !is_in_order {
-                let (keep, read) = self.kept(arg);
+            wrapped.push((index, self.wrap(value)?));
+        }
+        // No argument is checked or unwrapped before all have been evaluated.
+        let is_direct = wrapped.is_sorted_by_key(|(index, _)| *index)
+            && wrapped.iter().rev().skip(1).all(|(at, it)| self.is_ready(&action.params[*at], it));
+        let (mut steps, mut args) = (Vec::new(), vec![None; action.params.len()]);
+        for (index, mut arg) in wrapped {
+            if !is_direct {
+                let port = &action.params[index];
+                let is_ready = self.is_ready(port, &arg);
+                let early = if is_ready { self.action_argument(action, port, arg)? } else { arg };
+                let (keep, read) = self.kept(early);
                 steps.push(keep);
                 arg = read;
             }
             args[index] = Some(arg);
         }
-        let complete = |(arg, port): (Option<Expr>, &Port)| match arg {
-            Some(arg) => Ok(arg),
-            None => {
-                self.default(port, span).and_then(|value| self.action_argument(action, port, value))
-            }
+        let complete = |(arg, port): (Option<Expr>, &Port)| {
+            let arg = arg.map_or_else(|| self.default(port, span), Ok)?;
+            self.action_argument(action, port, arg)
         };
         let args = args.into_iter().zip(&action.params).map(complete).collect::<Checked<_>>()?;
-        steps.push(self.dispatch(action, args, span));
+        steps.push(self.dispatch(action, args, span)?);
         Ok(Expr::sequence(steps, span))
+    }
+
+    /// Whether a wrapped value passes the port with nothing to do at run time.
+    fn is_ready(&self, port: &Port, value: &Expr) -> bool {
+        port.list.iter().any(|&listed| self.checker.fits(&value.ty, &Ty::Value(listed)))
+            && (matches!(port.passed_as, Ty::Value(_)) || matches!(value.kind, Kind::Make(_)))
     }
 
     fn default(&mut self, port: &Port, span: Span) -> Checked<Expr> {
@@ -143,15 +155,26 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// The arguments have passed through the action's ports.
-    pub fn dispatch(&mut self, action: &Action, args: Vec<Expr>, span: Span) -> Expr {
-        match action.route.get().expect("every action has a route before bodies are checked") {
+    pub fn dispatch(&mut self, action: &Action, args: Vec<Expr>, span: Span) -> Checked<Expr> {
+        for result in &action.results {
+            if let Ty::Value(carrier) = result.passed_as
+                && let Some(bare) = self.checker.carried(carrier)
+            {
+                let [carrier, bare] = [&result.passed_as, &bare].map(|ty| self.checker.show(ty));
+                return reject(
+                    span,
+                    format!("unwrapping needs the conversion of `{carrier}` to `{bare}`"),
+                );
+            }
+        }
+        Ok(match action.route.get().expect("every action has a route before bodies are checked") {
             Route::Native(adapter) => self.call_function(adapter, args, span),
             Route::Table(method) => {
                 self.checker.need_method(method);
                 let ty = action.results.first().map(|result| result.passed_as.clone());
                 Expr::new(Kind::Dispatch(method, args), ty.unwrap_or(Ty::Nothing), span)
             }
-        }
+        })
     }
 
     /// The types of all that an expression gives.

@@ -76,9 +76,9 @@ impl<'a> Body<'_, 'a> {
     /// `asker` is what needs the expression.
     fn group_at(&self, rest: &mut &'a [Item], asker: Span, mut depth: u16) -> Checked<Node<'a>> {
         let mut left = self.operand(rest, asker, depth)?;
-        while let Some(operator) =
-            rest.first().and_then(Item::word).filter(|word| INFIX.contains(&word.text.as_str()))
-        {
+        let is_infix =
+            |word: &Word| INFIX.contains(&word.text.as_str()) && !self.is_variable(word.text);
+        while let Some(operator) = rest.first().and_then(Item::word).filter(is_infix) {
             (*rest, depth) = (&rest[1..], depth + 1);
             left =
                 Node::Infix(operator, Box::new([left, self.operand(rest, operator.span, depth)?]));

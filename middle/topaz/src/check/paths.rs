@@ -1,6 +1,6 @@
 //! Variables and paths, and assigning to them.
 
-use super::body::Body;
+use super::body::{Body, Use};
 use super::grouping::{Node, is_built_in, too_deep};
 use super::{Checked, Named, reject};
 use crate::program::{Expr, Kind, Place, Ty};
@@ -145,7 +145,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub fn set(&mut self, targets: &Node<'a>, call: &Node<'a>) -> Checked<Expr> {
-        let (names, call) = (targets.block()?, self.plain(call, None)?);
+        let (names, call) = (targets.block()?, self.expression(call, Use::Value(None))?);
         let results = self.results_of(&call);
         if names.len() != results.len() {
             return reject(
