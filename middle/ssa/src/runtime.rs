@@ -47,21 +47,29 @@ const TEXT_LENGTH: Type = Type::Int(Interval::new(0, Interval::U32.max() - 1));
 const ORDER: Type = Type::Int(Interval::new(-1, 1));
 const HIGH: Type = Type::Int(Interval::new(-2, 1));
 
-macro_rules! runtime {
-    ($($(#[$doc:meta])* $variant:ident = $name:literal ($($param:ident),*) -> ($($result:ident),*)
+/// Declares functions of a runtime library as the cases of an enum. Their symbols start with the
+/// prefix. Each has its parameters, its results, its [`Effects`] and perhaps a [`Flag`].
+#[macro_export]
+macro_rules! runtime_functions {
+    ($library:ident = $prefix:literal;
+        $($(#[$doc:meta])* $variant:ident = $name:literal ($($param:expr),*) -> ($($result:expr),*)
         $effects:ident $($flag:ident)?;)*) => {
         #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]
-        pub enum Runtime {
+        pub enum $library {
             $($(#[$doc])* $variant,)*
         }
 
-        impl Runtime {
+        impl $library {
             pub const ALL: &[Self] = &[$(Self::$variant),*];
 
-            pub fn declaration(self) -> Function {
+            pub fn declaration(self) -> $crate::Function {
                 match self {
-                    $(Self::$variant => declare(
-                        $name, &[$($param),*], &[$($result),*], Effects::$effects, &[$(Flag::$flag)?],
+                    $(Self::$variant => $crate::runtime::declare(
+                        concat!($prefix, $name),
+                        &[$($param),*],
+                        &[$($result),*],
+                        $crate::Effects::$effects,
+                        &[$($crate::runtime::Flag::$flag)?],
                     ),)*
                 }
             }
@@ -70,13 +78,14 @@ macro_rules! runtime {
 }
 
 #[derive(PartialEq)]
-enum Flag {
+pub enum Flag {
     Cold,
     /// The results of a call that failed mean nothing, unless its comment says otherwise.
     Fails,
 }
 
-fn declare(
+/// What [`runtime_functions`] makes of one line.
+pub fn declare(
     name: &str,
     params: &[Type],
     results: &[Type],
@@ -92,7 +101,9 @@ fn declare(
     }
 }
 
-runtime! {
+runtime_functions! {
+    Runtime = "";
+
     /// `(argc, argv, entry)`: sets the process up, calls `int32_t entry(void)`, flushes all files,
     /// and gives the exit status.
     Run = "lang_run" (I32, PTR, PTR) -> (I32) Any;

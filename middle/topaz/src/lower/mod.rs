@@ -20,7 +20,6 @@ use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{
     self as ssa, Block, FuncId, Interval, Location, ModuleBuilder, Region, Type, Value, Values,
 };
-use runtime::Support;
 use rustc_hash::FxHashMap;
 use std::collections::{BTreeMap, VecDeque};
 
@@ -106,7 +105,6 @@ struct Unit<'a> {
     /// The value of each symbol, and the `datatype!` of each type.
     symbols: ssa::GlobalId,
     datatypes: SecondaryMap<TypeId, Option<ssa::GlobalId>>,
-    support: FxHashMap<Support, FuncId>,
     functions: FxHashMap<Job, FuncId>,
     queue: VecDeque<(Job, FuncId)>,
 }
@@ -128,7 +126,6 @@ impl<'a> Unit<'a> {
                 Vec::new(),
             ),
             datatypes: SecondaryMap::new(),
-            support: FxHashMap::default(),
             functions: FxHashMap::default(),
             queue: VecDeque::new(),
         }

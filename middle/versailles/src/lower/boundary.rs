@@ -2,6 +2,7 @@
 
 use super::call::Position;
 use super::list::List;
+use super::runtime::Support;
 use super::value::Val;
 use super::{Body, Unit};
 use crate::tree::{Export, OUT_OF_RANGE, Program};
@@ -76,9 +77,7 @@ impl Body<'_, '_> {
             }
             (Boundary::F64, _) => {
                 self.demand_finite(words[0]);
-                Val::Scalar(
-                    self.call_rust("exact_from_real", &[(Ssa::F64, words[0])], &[Ssa::Counted])[0],
-                )
+                Val::Scalar(self.support(Support::FromReal, &[words[0]])[0])
             }
             (Boundary::Bytes | Boundary::Text, _) => {
                 let list = self.copied_bytes(words[0], words[1]);
@@ -119,7 +118,7 @@ impl Body<'_, '_> {
                 self.bounded(value.scalar(), bounds, CheckKind::Overflow, OUT_OF_RANGE)
             }
             Boundary::F64 => {
-                let real = self.call_exact("exact_to_real", &[value.scalar()], Ssa::F64);
+                let real = self.call_exact(Support::ToReal, &[value.scalar()]);
                 self.demand_finite(real);
                 real
             }

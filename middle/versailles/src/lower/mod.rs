@@ -18,6 +18,7 @@ mod operator;
 mod pattern;
 mod primitive;
 mod repetition;
+mod runtime;
 mod show;
 mod statement;
 mod value;

@@ -2,46 +2,18 @@
 //! *tagged* word: a small integer, or a box that the Rust runtime works on.
 
 use super::Body;
+use super::runtime::Support;
 use crate::tree::DIVISION_BY_ZERO;
 use crate::tree::OUT_OF_RANGE;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use langc_ssa::counted::SMALL;
-use langc_ssa::{
-    Block, Callee, CheckKind, Comparison, Effects, Function, IntOp, Interval, Linkage, Signature,
-    Type as Ssa, Value, Values,
-};
+use langc_ssa::{Block, CheckKind, Comparison, IntOp, Interval, Type as Ssa, Value};
 
 /// The shifts that keep any machine word within the integers of the SSA.
 const SHORT_SHIFTS: Interval = Interval::new(0, 62);
 
 impl Body<'_, '_> {
-    /// Calls a function of the Rust runtime that has these parameters.
-    pub(super) fn call_rust(
-        &mut self,
-        name: &str,
-        arguments: &[(Ssa, Value)],
-        results: &[Ssa],
-    ) -> Values {
-        let params = arguments.iter().map(|it| it.0).collect();
-        let signature = Signature { params, results: results.into(), can_fail: false };
-        let effects = match results {
-            [] => Effects::WritesArguments,
-            [Ssa::Counted] => Effects::Private,
-            _ => Effects::Reads,
-        };
-        let function = Function::new(format!("lang_rust_{name}"), signature, Linkage::Imported);
-        let function = self.code.out.import(Function { effects, ..function });
-        self.invoke(Callee::Direct(function), &arguments.iter().map(|it| it.1).collect::<Values>())
-    }
-
-    /// For a function of the runtime that takes only numbers.
-    pub(super) fn call_exact(&mut self, name: &str, numbers: &[Value], result: Ssa) -> Value {
-        let arguments: Vec<_> =
-            numbers.iter().map(|&number| (Ssa::Counted, self.tagged(number))).collect();
-        self.call_rust(name, &arguments, &[result])[0]
-    }
-
     /// What `fast` gives, unless it leaves for the block that it gets; then what `slow` gives.
     fn fast_or_slow(
         &mut self,
@@ -97,11 +69,7 @@ impl Body<'_, '_> {
                         body.wrap(number, Interval::U64),
                         body.binary_with(IntOp::Shr, number, 64),
                     );
-                    body.call_rust(
-                        "exact_from_words",
-                        &[(Ssa::U64, low), (Ssa::I64, high)],
-                        &[Ssa::Counted],
-                    )[0]
+                    body.support(Support::FromWords, &[low, high])[0]
                 },
             ),
         }
@@ -129,9 +97,7 @@ impl Body<'_, '_> {
             let small = body.plain_or(integer, SMALL, slow);
             body.wrap(small, Interval::U64)
         };
-        self.fast_or_slow(Ssa::U64, fast, |body| {
-            body.call_exact("exact_low_word", &[integer], Ssa::U64)
-        })
+        self.fast_or_slow(Ssa::U64, fast, |body| body.call_exact(Support::LowWord, &[integer]))
     }
 
     pub(super) fn number(&mut self, value: &RBig) -> Value {
@@ -140,7 +106,7 @@ impl Body<'_, '_> {
             return numerator;
         }
         let denominator = self.integer(&value.denominator().clone().into());
-        self.call_exact("exact_ratio", &[numerator, denominator], Ssa::Counted)
+        self.call_exact(Support::Ratio, &[numerator, denominator])
     }
 
     fn integer(&mut self, value: &IBig) -> Value {
@@ -154,11 +120,7 @@ impl Body<'_, '_> {
     }
 
     pub(super) fn parse_digits(&mut self, digits: Value, length: Value) -> Value {
-        self.call_rust(
-            "exact_from_digits",
-            &[(Ssa::Ptr, digits), (Ssa::U64, length)],
-            &[Ssa::Counted],
-        )[0]
+        self.support(Support::FromDigits, &[digits, length])[0]
     }
 
     pub(super) fn compare_numbers(
@@ -185,7 +147,7 @@ impl Body<'_, '_> {
             body.compare(comparison, left, right)
         };
         self.fast_or_slow(Ssa::BOOL, fast, |body| {
-            let order = body.call_exact("exact_compare", &[left, right], Ssa::I64);
+            let order = body.call_exact(Support::Compare, &[left, right]);
             body.compare_with(comparison, order, 0)
         })
     }
@@ -226,7 +188,7 @@ impl Body<'_, '_> {
             if range.is_some() { exact } else { body.tagged(exact) }
         };
         self.fast_or_slow(range.map_or(Ssa::Counted, Ssa::Int), fast, |body| {
-            let exact = body.call_exact(runtime_name(op), &[left, right], Ssa::Counted);
+            let exact = body.call_exact(exact_function(op), &[left, right]);
             range.map_or(exact, |range| body.word(exact, range))
         })
     }
@@ -293,18 +255,18 @@ fn bounded_result(op: IntOp, known: [Option<Interval>; 2]) -> Option<Interval> {
     }
 }
 
-fn runtime_name(op: IntOp) -> &'static str {
+fn exact_function(op: IntOp) -> Support {
     match op {
-        IntOp::Add => "exact_add",
-        IntOp::Sub => "exact_sub",
-        IntOp::Mul => "exact_mul",
-        IntOp::Div => "exact_div",
-        IntOp::Mod => "exact_mod",
-        IntOp::And => "exact_and",
-        IntOp::Or => "exact_or",
-        IntOp::Xor => "exact_xor",
-        IntOp::Shl => "exact_shl",
-        IntOp::Shr => "exact_shr",
+        IntOp::Add => Support::Add,
+        IntOp::Sub => Support::Sub,
+        IntOp::Mul => Support::Mul,
+        IntOp::Div => Support::Div,
+        IntOp::Mod => Support::Mod,
+        IntOp::And => Support::And,
+        IntOp::Or => Support::Or,
+        IntOp::Xor => Support::Xor,
+        IntOp::Shl => Support::Shl,
+        IntOp::Shr => Support::Shr,
         IntOp::MulCapped | IntOp::Min | IntOp::Max => unreachable!("no operator stands for {op:?}"),
     }
 }

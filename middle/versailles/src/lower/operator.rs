@@ -2,10 +2,11 @@
 
 use super::Body;
 use super::call::Position;
+use super::runtime::Support;
 use super::value::Val;
 use crate::tree::*;
 use langc_frontend::versailles::ast::Operator;
-use langc_ssa::{Comparison, IntOp, Interval, Type as Ssa, Value};
+use langc_ssa::{Comparison, IntOp, Interval, Value};
 
 enum Operation {
     Arithmetic(IntOp),
@@ -81,7 +82,7 @@ impl Body<'_, '_> {
             }
             Operation::Other => {
                 self.demand_divisor(b.scalar());
-                self.call_exact("exact_ratio", &[a.scalar(), b.scalar()], Ssa::Counted)
+                self.call_exact(Support::Ratio, &[a.scalar(), b.scalar()])
             }
         })
     }

@@ -2,10 +2,11 @@
 
 use super::Body;
 use super::list::List;
+use super::runtime::Support;
 use super::value::Val;
 use crate::tree::*;
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{CheckKind, IntOp, Interval, Type as Ssa, Value};
+use langc_ssa::{CheckKind, IntOp, Interval, Value};
 
 impl Body<'_, '_> {
     pub(super) fn primitive(
@@ -45,9 +46,7 @@ impl Body<'_, '_> {
                 Val::List(self.slice(list, from, count))
             }
             Primitive::Floor if self.plain_range(values[0].scalar()).is_some() => values[0].clone(),
-            Primitive::Floor => {
-                Val::Scalar(self.call_exact("exact_floor", &[values[0].scalar()], Ssa::Counted))
-            }
+            Primitive::Floor => Val::Scalar(self.call_exact(Support::Floor, &[values[0].scalar()])),
             Primitive::Payload(index) => {
                 let otherwise = self.failure_block(NO_MATCH);
                 self.open_variant(
@@ -88,7 +87,7 @@ impl Body<'_, '_> {
 
     pub(super) fn is_utf8(&mut self, list: List) -> Value {
         let [bytes, length] = self.bytes_of(list);
-        self.call_rust("is_utf8", &[(Ssa::Ptr, bytes), (Ssa::U64, length)], &[Ssa::BOOL])[0]
+        self.support(Support::IsUtf8, &[bytes, length])[0]
     }
 
     fn fail_with_text(&mut self, message: &Expr, text: &Val) {

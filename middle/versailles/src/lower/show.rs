@@ -2,11 +2,12 @@
 
 use super::equality::Typed;
 use super::list::List;
+use super::runtime::Support;
 use super::value::Val;
 use super::{Body, Job};
 use crate::types::{Field, Kind, Type};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Callee, Comparison, Type as Ssa, Value};
+use langc_ssa::{Callee, Comparison, Value};
 
 impl Body<'_, '_> {
     /// The pieces one after the other, with strings as they are.
@@ -63,11 +64,7 @@ impl Body<'_, '_> {
             Kind::Integer(..) | Kind::Number => self.show_number(text, value.scalar()),
             Kind::String => {
                 let [bytes, length] = self.bytes_of(value.list());
-                self.call_rust(
-                    "write_quoted",
-                    &[(Ssa::Ptr, text), (Ssa::Ptr, bytes), (Ssa::U64, length)],
-                    &[],
-                );
+                self.support(Support::WriteQuoted, &[text, bytes, length]);
             }
             Kind::Raw | Kind::List(..) => self.show_list(text, value.list(), &self.item_type(ty)),
             Kind::Tuple(fields, _) => self.show_tuple(text, value.components(), fields),
@@ -87,7 +84,7 @@ impl Body<'_, '_> {
 
     fn show_number(&mut self, text: Value, number: Value) {
         if self.plain_range(number).is_none() {
-            self.call_rust("exact_write", &[(Ssa::Ptr, text), (Ssa::Counted, number)], &[]);
+            self.support(Support::WriteNumber, &[text, number]);
         } else {
             let ((magnitude, is_negative), no) = (self.magnitude_and_sign(number), self.int(0));
             self.runtime(Runtime::TextInt, &[text, magnitude, is_negative, no, no, no]);

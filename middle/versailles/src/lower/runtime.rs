@@ -1,0 +1,51 @@
+//! The functions of `rt-rust` that Versailles calls. A *number* is a tagged word.
+
+use super::Body;
+use langc_ssa::{Callee, Type, Value, Values, runtime_functions};
+
+const NUMBER: Type = Type::Counted;
+const PTR: Type = Type::Ptr;
+const U64: Type = Type::U64;
+
+runtime_functions! {
+    Support = "lang_rust_";
+
+    Add = "exact_add" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Sub = "exact_sub" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Mul = "exact_mul" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Div = "exact_div" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Mod = "exact_mod" (NUMBER, NUMBER) -> (NUMBER) Private;
+    And = "exact_and" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Or = "exact_or" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Xor = "exact_xor" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Shl = "exact_shl" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Shr = "exact_shr" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Ratio = "exact_ratio" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Floor = "exact_floor" (NUMBER) -> (NUMBER) Private;
+    /// -1, 0 or 1
+    Compare = "exact_compare" (NUMBER, NUMBER) -> (Type::I64) Reads;
+    /// The integer modulo 2^64.
+    LowWord = "exact_low_word" (NUMBER) -> (U64) Reads;
+    /// `(low, high)`
+    FromWords = "exact_from_words" (U64, Type::I64) -> (NUMBER) Private;
+    FromDigits = "exact_from_digits" (PTR, U64) -> (NUMBER) Private;
+    FromReal = "exact_from_real" (Type::F64) -> (NUMBER) Private;
+    ToReal = "exact_to_real" (NUMBER) -> (Type::F64) Reads;
+    /// These add to the text that is their first argument.
+    WriteNumber = "exact_write" (PTR, NUMBER) -> () WritesArguments;
+    WriteQuoted = "write_quoted" (PTR, PTR, U64) -> () WritesArguments;
+    IsUtf8 = "is_utf8" (PTR, U64) -> (Type::BOOL) Reads;
+}
+
+impl Body<'_, '_> {
+    pub(super) fn support(&mut self, function: Support, arguments: &[Value]) -> Values {
+        let function = self.code.out.import(function.declaration());
+        self.invoke(Callee::Direct(function), arguments)
+    }
+
+    /// For a function that takes only numbers, which may be plain.
+    pub(super) fn call_exact(&mut self, function: Support, numbers: &[Value]) -> Value {
+        let arguments: Values = numbers.iter().map(|&number| self.tagged(number)).collect();
+        self.support(function, &arguments)[0]
+    }
+}
