@@ -4,6 +4,7 @@
 //! definition for each set of static arguments, and derives the reverse of each janus. What it
 //! leaves is a tree of one-way functions, so the lowering knows nothing of linearity or laws.
 
+mod analysis;
 mod check;
 mod laws;
 mod lower;

@@ -213,7 +213,7 @@ fn braced(input: Input) -> Parsed<Expr> {
     let is_keyword = !is(first.skip(1), ":") && !is(first.skip(1), ".");
     if is(first, "case") && is_keyword {
         cases(input)
-    } else if (starts_statement(first) && is_keyword) || is(first, "}") {
+    } else if starts_statement(first) && is_keyword {
         block(input)
     } else {
         braces(input)

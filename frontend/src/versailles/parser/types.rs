@@ -63,6 +63,10 @@ pub fn braces(input: Input) -> Parsed<Expr> {
         type_expression(rest).map(|(rest, value)| (rest, Part { name, value }))
     })?;
     match &fields[..] {
+        [] => {
+            let error = Diagnostic::error(input.span_to(rest), "these braces are empty");
+            fail(error.hint("the empty tuple is `()`, and its type is `Unit`"))
+        }
         [Part { name: None, value }] if !is(rest.previous().previous(), ",") => {
             Ok((rest, value.clone()))
         }

@@ -131,10 +131,7 @@ impl Checker<'_> {
         };
         // A lambda needs the type of its parameter, so this looks ahead at the list.
         if let (Syntax::Lambda(_) | Syntax::Cases(_), Some(list)) = (&*function.kind, list) {
-            let checkpoint = self.checkpoint();
-            let ty = self.infer(list.argument).ty.clone();
-            self.roll_back(&checkpoint);
-            input = ty;
+            input = self.look_ahead(list.argument);
         }
         let [input, output] =
             [input, output].map(|list| match self.expected_item(&Expected::new(&list)) {

@@ -49,6 +49,11 @@ impl Checker<'_> {
             Binding::Builtin(builtin) => {
                 self.builtin(builtin, &mut groups, expected.filter(|_| !is_reversed), span)
             }
+            Binding::Variant(algebraic, index) if is_reversed => {
+                let taken = groups.first().filter(|_| self.has_value_parameter(algebraic));
+                let taken = taken.map(|it| Expected::new(&self.look_ahead(it.argument)));
+                self.variant(algebraic, index, taken.as_ref(), span)
+            }
             Binding::Variant(algebraic, index) => self.variant(algebraic, index, expected, span),
             other => self.value_of(other, span),
         };

@@ -10,6 +10,8 @@ use crate::tree::*;
 use crate::types::{Kind, Type};
 use langc_frontend::Diagnostic;
 use langc_frontend::versailles::ast::{self, Arrow, ExprKind as Syntax, StatementKind};
+use langc_frontend::versailles::names_in_expression;
+use ustr::UstrSet;
 
 pub struct Declaration {
     pub name: ast::Name,
@@ -64,12 +66,13 @@ impl Checker<'_> {
         }
         let (checkpoint, is_declared) = (self.checkpoint(), declared.is_some());
         let (id, call, stated) = self.function_def(def, declared);
-        if !is_declared
-            && self.context.level != Level::Local
-            && !self.wanted_parameters(def, &checkpoint).is_empty()
-        {
-            self.roll_back(&checkpoint);
-            return self.template_def(def, None, steps);
+        if !is_declared && self.context.level != Level::Local {
+            let grouped = self.with_lambdas_as_groups(def);
+            if !self.wanted_parameters(&grouped, &checkpoint).is_empty() {
+                self.roll_back(&checkpoint);
+                return self.template_def(&grouped, None, steps);
+            }
+            self.outermost.push(id);
         }
         if def.value.is_none() {
             let kind = Declared::Promise(id, call.clone(), stated.clone());
@@ -100,16 +103,35 @@ impl Checker<'_> {
     /// Reads `def f: (x: A) --> B = (x: A) -> e` as `def f(x: A): B = e`, so that `x` can be static.
     fn with_parameters_moved_left(&self, def: &ast::Def) -> ast::Def {
         let mut def = def.clone();
-        while let (None, Some(value)) = (&def.janus, def.value.clone())
-            && let Syntax::Lambda(ast::Case {
-                pattern, arrow: None | Some(Arrow::Plain), body, ..
-            }) = &*value.kind
-            && let Some(stated) = def.result.clone()
+        while let (None, Some(stated)) = (&def.janus, def.result.clone())
             && let Syntax::DependentType(group, result) = &*stated.kind
-            && self.binds_like(pattern, group, &def)
         {
+            let takes_type = parts_of(group).into_iter().any(is_type_parameter);
+            def.value = match def.value.as_ref().map(plain_lambda) {
+                None if takes_type => None,
+                Some(Some(case)) if self.binds_like(&case.pattern, group, &def) => {
+                    Some(case.body.clone())
+                }
+                Some(Some(case)) if takes_type && let Some(body) = renamed(case, group) => {
+                    Some(body)
+                }
+                _ => break,
+            };
             def.groups.push(group.clone());
-            (def.result, def.value) = (Some(result.clone()), Some(body.clone()));
+            def.result = Some(result.clone());
+        }
+        def
+    }
+
+    /// Reads `def f = (x: A) -> e` as `def f(x: A) = e`, for the same reason.
+    fn with_lambdas_as_groups(&self, def: &ast::Def) -> ast::Def {
+        let mut def = def.clone();
+        while let (None, Some(value)) = (&def.result, def.value.clone())
+            && let Some(ast::Case { pattern, body, .. }) = plain_lambda(&value)
+            && self.binds_like(pattern, pattern, &def)
+        {
+            def.groups.push(pattern.clone());
+            def.value = Some(body.clone());
         }
         def
     }
@@ -359,6 +381,34 @@ impl Checker<'_> {
         let janus = self.assemble_janus(vec![case], &claim, [&input.erased(), &output.erased()]);
         self.convert(janus, &Type::function(head.arrow, input, output))
     }
+}
+
+fn plain_lambda(value: &ast::Expr) -> Option<&ast::Case> {
+    let Syntax::Lambda(case) = &*value.kind else { return None };
+    matches!(case.arrow, None | Some(Arrow::Plain)).then_some(case)
+}
+
+/// The body of a lambda, after `let`s that give the parameters of `group` the lambda's names.
+fn renamed(lambda: &ast::Case, group: &ast::Expr) -> Option<ast::Expr> {
+    let (ours, theirs, span) = (parts_of(&lambda.pattern), parts_of(group), lambda.body.span);
+    let (mut mentioned, mut statements) = (UstrSet::default(), Vec::new());
+    names_in_expression(&lambda.body, &mut |name, _| _ = mentioned.insert(name));
+    for (&own, stated) in ours.iter().zip(&theirs) {
+        let name = parameter(stated)?.0?;
+        if matches!(*untyped(own).kind, Syntax::Name(text) | Syntax::Marked(text) if text == name.text)
+        {
+            continue;
+        }
+        if mentioned.contains(&name.text) {
+            return None;
+        }
+        let value = ast::Expr { kind: Syntax::Name(name.text).into(), span: own.span };
+        statements.push(StatementKind::Let(own.clone(), value));
+    }
+    statements.push(StatementKind::Return(lambda.body.clone()));
+    let statements = statements.into_iter().map(|kind| ast::Statement { kind, span }.into());
+    let block = Syntax::Block(ast::Body { statements: statements.collect(), span });
+    (ours.len() == theirs.len()).then(|| ast::Expr { kind: block.into(), span })
 }
 
 /// The expression that a result list returns.

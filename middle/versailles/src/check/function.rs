@@ -95,7 +95,9 @@ impl Checker<'_> {
     ) -> Expr {
         let expected = output.as_ref().map(Expected::new);
         let (mut patterns, mut bodies) = (Vec::new(), Vec::new());
-        for case in cases {
+        // A case for tuples of another size never matches. If all are such, that is reported.
+        let fitting: Vec<_> = cases.iter().filter(|it| self.has_size(&it.pattern, input)).collect();
+        for case in if fitting.is_empty() { cases.iter().collect() } else { fitting } {
             self.in_new_frame(|checker| {
                 patterns.push(checker.whole_pattern(&case.pattern, input));
                 bodies.push(checker.fitted(&case.body, expected.as_ref()));

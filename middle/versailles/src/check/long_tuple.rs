@@ -5,10 +5,12 @@ use super::definition::is_function;
 use super::scope::{Binding, Member, Namespace, Usage};
 use super::statement::Steps;
 use super::{Checker, plain_value};
+use crate::analysis::Analysis;
 use crate::tree::*;
 use crate::types::{Field, Kind, Members, Type};
 use langc_frontend::versailles::ast::{self, StatementKind};
 use langc_frontend::{Diagnostic, Span};
+use std::collections::BTreeSet;
 
 /// The members of a long tuple that are not stored in it.
 pub struct MemberTable {
@@ -142,6 +144,23 @@ impl Checker<'_> {
         }
     }
 
+    /// A member is evaluated where it is used, which may be after the function has returned whose
+    /// variable it reads. Nothing binds the variable then, all the way out.
+    pub(super) fn refuse_escaped_variables(&mut self) {
+        if !self.uses_members || !self.diagnostics.is_empty() {
+            return;
+        }
+        let captures = Analysis::of(self).captures;
+        let escaped: BTreeSet<_> = self.outermost.iter().flat_map(|&id| &captures[id]).collect();
+        for &variable in escaped {
+            let ast::Name { text, span } = self.name_of(variable);
+            let title =
+                format!("a member of a tuple reads `{text}`, and is used outside its function");
+            let hint = "a computed member or a type is not stored; make the variable a component";
+            self.report(Diagnostic::error(span, title).label("bound here").hint(hint));
+        }
+    }
+
     /// `owner.name`, where the owner is a tuple or a tuple type.
     pub(super) fn member(&mut self, owner: Expr, name: ast::Name, span: Span) -> Binding {
         let ty = owner.as_type().map_or(owner.ty.clone(), Type::erased);
@@ -158,6 +177,7 @@ impl Checker<'_> {
                 span,
             ));
         }
+        self.uses_members = true;
         let table = members.map(|members| &self.state.members[members.id]);
         let binder = table.and_then(|table| table.binder.clone());
         match (table.and_then(|table| table.members.get(name.text)).cloned(), binder) {

@@ -77,6 +77,10 @@ struct Checker<'a> {
     collectors: Vec<block::Collector>,
     deferred: Deferred,
     is_too_deep: bool,
+    /// The functions that no other encloses, so that they have nothing to capture.
+    outermost: Vec<FunctionId>,
+    /// Whether a member is mentioned that its tuple does not store.
+    uses_members: bool,
 }
 
 /// Work that waits until inference has seen the whole file.

@@ -103,9 +103,12 @@ impl Compiler {
             collectors: Vec::new(),
             deferred: Deferred::default(),
             is_too_deep: false,
+            outermost: Vec::new(),
+            uses_members: false,
         };
         let result = checker.load_prelude(start_of(file)).and_then(|()| check(&mut checker));
         checker.finish();
+        checker.refuse_escaped_variables();
         // Signatures and instances are checked more than once.
         let (mut errors, mut seen) = (checker.diagnostics, FxHashSet::default());
         errors.retain(|error| {
@@ -131,6 +134,7 @@ impl Checker<'_> {
     fn main(&mut self, body: Expr) -> FunctionId {
         let (id, _) = self.promise(&body.ty, Role::Ordinary, body.span);
         self.functions[id].body = Some(body);
+        self.outermost.push(id);
         id
     }
 
@@ -246,12 +250,26 @@ impl Checker<'_> {
     fn lazy_statement(&mut self, statement: &ast::Statement, steps: &mut Steps) {
         let (requirements, span) = (steps.forward.len(), statement.span);
         let (initializer, _) = self.promise(&Type::unit(), Role::Ordinary, span);
-        self.context.initializer = Some(initializer);
-        self.statement(statement, steps);
-        self.context.initializer = None;
+        self.outermost.push(initializer);
+        let (outer, since) = (self.context.scope.clone(), self.touched.len());
         if let StatementKind::Def(def) = &statement.kind {
             self.functions[initializer].name = def.name.text;
+            self.context.initializer = Some(initializer);
+            self.statement(statement, steps);
+        } else {
+            // A pattern may fail halfway, so the module gets its variables only afterwards.
+            self.context.level = Level::Local;
+            self.statement(statement, steps);
+            (self.context.level, self.context.initializer) = (Level::Module, Some(initializer));
+            for difference in self.differences([&outer, &self.context.scope], since) {
+                let Some(&Binding::Variable(local)) = difference.sides[1].last() else { continue };
+                self.context.scope.pop(difference.name);
+                let value = self.read(local, span);
+                let kept = self.bind_pattern_variable(self.name_of(local), &value.ty);
+                steps.forward.push(self.assign(kept, value));
+            }
         }
+        self.context.initializer = None;
         self.functions[initializer].body =
             Some(Expr::block(steps.forward.clone(), Expr::tuple(Vec::new(), span)));
         steps.forward.truncate(requirements);

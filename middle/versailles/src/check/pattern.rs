@@ -50,6 +50,21 @@ impl Checker<'_> {
         }
     }
 
+    /// Whether its tuples have as many components as those of the type.
+    pub(super) fn has_size(&self, pattern: &ast::Expr, ty: &Type) -> bool {
+        match (&*pattern.kind, &*self.kind(ty)) {
+            (Syntax::Tuple(parts), Kind::Tuple(fields, _)) => match pair_up(names(parts), fields) {
+                Some(positions) => parts
+                    .iter()
+                    .zip(positions)
+                    .all(|(part, at)| self.has_size(&part.value, &fields[at].ty)),
+                None => parts.len() == fields.len(),
+            },
+            (Syntax::When(inner, _), _) => self.has_size(inner, ty),
+            _ => true,
+        }
+    }
+
     fn pattern(&mut self, pattern: &ast::Expr, ty: &Type) -> Pattern {
         let span = pattern.span;
         match &*pattern.kind {

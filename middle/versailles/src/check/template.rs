@@ -110,6 +110,14 @@ impl Checker<'_> {
         }
     }
 
+    /// The type of an expression that will be checked later.
+    pub(super) fn look_ahead(&mut self, expr: &ast::Expr) -> Type {
+        let checkpoint = self.checkpoint();
+        let ty = self.infer(expr).ty.clone();
+        self.roll_back(&checkpoint);
+        ty
+    }
+
     pub(super) fn wanted_parameters(
         &self,
         def: &ast::Def,

@@ -83,10 +83,13 @@ impl Checker<'_> {
             true => checker.binary(operator, known, value, span),
             false => checker.binary(operator, value, known, span),
         };
-        let outer =
-            apply(self, Expr::new(ExprKind::Error, inner.ty.clone(), span), fixed.value.clone())
-                .ty
-                .clone();
+        let outer = apply(
+            self,
+            Expr::new(ExprKind::Error, inner.ty.clone(), inner.span),
+            fixed.value.clone(),
+        )
+        .ty
+        .clone();
         if *self.kind(&outer) == Kind::Error {
             return Pattern::new(PatternKind::When(inner, Expr::error(span)), outer, span);
         }

@@ -210,6 +210,11 @@ impl Checker<'_> {
         payloads
     }
 
+    /// Inference cannot find such an argument from a payload.
+    pub(super) fn has_value_parameter(&self, id: AlgebraicId) -> bool {
+        self.state.algebraics[id].iter().any(|it| !it.parameters().all(is_type_parameter))
+    }
+
     /// A value, or a janus from the payload.
     pub(super) fn variant(
         &mut self,
@@ -223,21 +228,20 @@ impl Checker<'_> {
             .map(|it| self.function_type(&it.ty).map_or(it.ty.clone(), |(_, _, output)| output));
         let wanted =
             wanted.filter(|ty| matches!(*self.kind(ty), Kind::Algebraic(it, _) if it == id));
-        let is_inferable = wanted.is_some() || function.parameters().all(is_type_parameter);
-        let ty = wanted.unwrap_or_else(|| {
-            let arguments = function.parameters().map(|_| self.unknown()).collect();
-            self.algebraic_type(id, arguments, span)
-        });
-        if matches!(&function.def.value, TypeValue::Algebraic(variants) if variants[index].1.is_none())
-        {
-            return Expr::new(ExprKind::Variant(index, None), ty, span);
-        }
-        if !is_inferable {
+        let has_payload = matches!(&function.def.value, TypeValue::Algebraic(variants) if variants[index].1.is_some());
+        if has_payload && wanted.is_none() && self.has_value_parameter(id) {
             let error = Diagnostic::error(
                 span,
                 format!("the arguments of `{}` cannot be inferred here", function.def.name.text),
             );
             return self.fail(error.hint("state the type, as in `e: T`"));
+        }
+        let ty = wanted.unwrap_or_else(|| {
+            let arguments = function.parameters().map(|_| self.unknown()).collect();
+            self.algebraic_type(id, arguments, span)
+        });
+        if !has_payload {
+            return Expr::new(ExprKind::Variant(index, None), ty, span);
         }
         let stated = self.payloads_of(&ty, self.context.nesting + 1, span)[index]
             .clone()

@@ -6,7 +6,6 @@
 //! parameter groups and through conversions.
 
 mod algebraic;
-mod analysis;
 mod boundary;
 mod call;
 mod equality;
@@ -26,9 +25,9 @@ mod variable;
 
 pub use boundary::define_requested;
 
+use crate::analysis::Analysis;
 use crate::tree::{FunctionId, Program, VarId};
 use crate::types::Type;
-use analysis::Analysis;
 use langc_frontend::SourceMap;
 use langc_ssa::counted::{Class, Code};
 use langc_ssa::{Block, FuncId, Function, GlobalId, Linkage, ModuleBuilder, Signature};
