@@ -81,6 +81,8 @@ struct Checker<'a> {
     outermost: Vec<FunctionId>,
     /// Whether a member is mentioned that its tuple does not store.
     uses_members: bool,
+    /// What looking ahead has found in each frame. Otherwise each nested look would double the work.
+    foreseen: FxHashMap<(u32, Span), Type>,
 }
 
 /// Work that waits until inference has seen the whole file.

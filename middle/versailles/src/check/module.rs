@@ -105,6 +105,7 @@ impl Compiler {
             is_too_deep: false,
             outermost: Vec::new(),
             uses_members: false,
+            foreseen: Default::default(),
         };
         let result = checker.load_prelude(start_of(file)).and_then(|()| check(&mut checker));
         checker.finish();

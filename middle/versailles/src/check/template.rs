@@ -112,9 +112,14 @@ impl Checker<'_> {
 
     /// The type of an expression that will be checked later.
     pub(super) fn look_ahead(&mut self, expr: &ast::Expr) -> Type {
+        let key = (self.context.frame, expr.span);
+        if let Some(ty) = self.foreseen.get(&key) {
+            return ty.clone();
+        }
         let checkpoint = self.checkpoint();
         let ty = self.infer(expr).ty.clone();
         self.roll_back(&checkpoint);
+        self.foreseen.insert(key, ty.clone());
         ty
     }
 
