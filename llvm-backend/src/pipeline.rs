@@ -19,6 +19,8 @@ use std::time::{Duration, Instant};
 
 /// The runtime's switch for fault injection, which only C code can set.
 const DEBUG_VALUE: &str = "lumi_debug_value";
+/// What the inlined `get` and `put` of a file call when its buffer cannot serve.
+const BYTEWISE_SLOW_PATHS: [&str; 2] = ["lang_file_fill", "lang_file_put_slowly"];
 
 pub struct Output {
     pub bytes: Vec<u8>,
@@ -126,6 +128,12 @@ impl<'c> Job<'_, 'c> {
             return Ok(());
         }
         self.machine.run_passes(self.module, &format!("default<{}>", level.name()))?;
+        // The stream of a byte-wise loop is seen to be invariant only after LLVM's last GVN. One
+        // more keeps the position in its buffer in a register.
+        let is_bytewise = |name: String| BYTEWISE_SLOW_PATHS.contains(&name.as_str());
+        if level.favors_speed() && self.used_declarations().any(|(name, _)| is_bytewise(name)) {
+            self.machine.run_passes(self.module, "function(gvn)")?;
+        }
         let pool = [Runtime::Allocate, Runtime::Free].map(|function| function.declaration().name);
         if level.favors_speed() && self.used_declarations().any(|(name, _)| pool.contains(&name)) {
             self.link_runtime(self.options.target.runtime().allocator)?;

@@ -7,7 +7,7 @@
 use crate::analysis::*;
 use crate::edit::{Emitter, Replica, each_body};
 use langc_ssa::*;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 const MAX_ARM_WEIGHT: usize = 10;
 
@@ -15,23 +15,68 @@ pub fn run(module: &mut Module) {
     each_body(module, |body, _| {
         let graph = Graph::new(body);
         let (definitions, usual) = (Definitions::new(body, &graph.cfg), usual_blocks(body));
-        for &block in graph.cfg.order().iter().filter(|&&block| usual.contains(block)) {
-            let Terminator::Branch { then, otherwise, .. } = &body.blocks[block].terminator else {
-                continue;
-            };
-            let [Some((first, join)), Some((second, other_join))] =
-                [then, otherwise].map(|edge| arm(body, &graph, &definitions, edge))
-            else {
-                continue;
-            };
-            let arms = [first, second].concat();
+        let branches: Vec<_> = (graph.cfg.order().iter())
+            .filter(|&&block| usual.contains(block))
+            .filter_map(|&block| match body.blocks[block].terminator {
+                Terminator::Branch { condition, .. } => Some((block, condition)),
+                _ => None,
+            })
+            .collect();
+        // Where the processor has to predict a condition anyway, lifting only adds work.
+        let predicted: FxHashSet<_> = (branches.iter())
+            .filter(|&&(block, condition)| {
+                short_arms(body, &graph, &definitions, block).is_none()
+                    || is_state_flag(body, &graph, &definitions, condition)
+            })
+            .map(|&(_, condition)| condition)
+            .collect();
+        for &(block, _) in branches.iter().filter(|(_, it)| !predicted.contains(it)) {
+            let Some(arms) = short_arms(body, &graph, &definitions, block) else { continue };
             let has_check =
                 |&it: &Block| matches!(body.blocks[it].terminator, Terminator::Check { .. });
-            if join == other_join && arms.iter().any(has_check) {
+            if arms.iter().any(has_check) {
                 lift(body, block, &arms);
             }
         }
     });
+}
+
+/// The blocks of both arms of the branch that ends `block`, if conditional moves can replace it.
+fn short_arms(
+    body: &Body,
+    graph: &Graph,
+    definitions: &Definitions,
+    block: Block,
+) -> Option<Vec<Block>> {
+    let Terminator::Branch { then, otherwise, .. } = &body.blocks[block].terminator else {
+        return None;
+    };
+    let (first, join) = arm(body, graph, definitions, then)?;
+    let (second, other_join) = arm(body, graph, definitions, otherwise)?;
+    (join == other_join).then(|| [first, second].concat())
+}
+
+/// Whether `condition` only records the way that earlier branches went.
+fn is_state_flag(body: &Body, graph: &Graph, definitions: &Definitions, condition: Value) -> bool {
+    let (mut seen, mut next) = (vec![condition], 0);
+    while let Some(&value) = seen.get(next) {
+        next += 1;
+        let Some(block) = definitions.block(value) else { continue };
+        let Some(index) = body.blocks[block].params.iter().position(|&it| it == value) else {
+            return false;
+        };
+        let mut incoming = graph.incoming(body, block).peekable();
+        // Without an edge, it is an argument of the function or a result of a call.
+        if incoming.peek().is_none() || seen.len() > MAX_CHAIN {
+            return false;
+        }
+        for argument in incoming.map(|edge| edge.args[index]) {
+            if !seen.contains(&argument) {
+                seen.push(argument);
+            }
+        }
+    }
+    true
 }
 
 /// The blocks of an arm that only computes and checks for overflow, and the block where it ends.
