@@ -188,7 +188,8 @@ impl Checker<'_> {
     ) -> Fallible<Outcomes> {
         let is_ordering = !matches!(relation, Comparison::Eq | Comparison::Ne);
         let span = left.span().to(right.span());
-        if let (Some(a), Some(b)) = (self.range_of(left.ty()), self.range_of(right.ty())) {
+        if self.range_of(left.ty()).is_some() && self.range_of(right.ty()).is_some() {
+            let (a, b) = (self.range_now(left), self.range_now(right));
             if is_ordering && !a.union(b).is_representable() {
                 return self.fail(
                     Diagnostic::error(
@@ -269,12 +270,16 @@ impl Checker<'_> {
         (!self.frame.facts.assignments[read_at..].contains(&local)).then_some(local)
     }
 
-    fn comparison_facts(&self, left: &Value, relation: Comparison, right: &Value) -> Changes {
-        let now = |value: &Value| match self.subject(value).map(|local| self.frame.facts.of(local))
-        {
+    /// The range with what was learned since the value was read, as by an earlier link of a chain.
+    fn range_now(&self, value: &Value) -> Interval {
+        match self.subject(value).map(|local| self.frame.facts.of(local)) {
             Some(Fact::Range(range)) => range,
             _ => self.narrowed(value),
-        };
+        }
+    }
+
+    fn comparison_facts(&self, left: &Value, relation: Comparison, right: &Value) -> Changes {
+        let now = |value: &Value| self.range_now(value);
         let fact = |x: &Value, relation, e: &Value| {
             let local = self.subject(x)?;
             Some((
