@@ -24,7 +24,6 @@ def parse_options(names: list[str]) -> argparse.Namespace:
     )
     parser.add_argument("--rounds", type=int, help="runs of each command; default: 5")
     parser.add_argument("--quick", action="store_true", help="skip Rust, and default to 2 rounds")
-    parser.add_argument("--cpu", help="build everything for this CPU, such as `native`")
     parser.add_argument("--lint", action="store_true", help="only lint the C and Rust twins")
     options = parser.parse_args()
     if unknown := set(options.names) - set(names):
@@ -49,7 +48,7 @@ def measure(
         benchmarks = [benchmark for benchmark in benchmarks if benchmark.baseline != "rust"]
     stopwatch = Stopwatch(toolchain.build_launcher(), options.rounds)
     suite = Suite(benchmarks, toolchain, stopwatch, skip_rust=options.quick)
-    print(f"{processor()}, code for the {options.cpu or 'baseline'} CPU.", end=" ")
+    print(f"{processor()}, code for the baseline CPU.", end=" ")
     print(f"Each figure is CPU time or peak memory, the least of {options.rounds} runs in turns.")
     goals = [goal for name in options.measure or MEASURES for goal in MEASURES[name](suite)]
     if goals:
@@ -61,7 +60,7 @@ def main() -> None:
     benchmarks = catalog.load()
     options = parse_options([benchmark.name for benchmark in benchmarks])
     chosen = [b for b in benchmarks if b.name in options.names or not options.names]
-    toolchain = Toolchain(options.langc.resolve(), options.cpu, catalog.ROOT / "target/bench")
+    toolchain = Toolchain(options.langc.resolve(), catalog.ROOT / "target/bench")
     toolchain.folder.mkdir(parents=True, exist_ok=True)
     try:
         if options.lint:

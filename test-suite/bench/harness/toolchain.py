@@ -1,7 +1,6 @@
-"""How each version of a benchmark is built: all for one CPU, each with its usual release flags."""
+"""How each version of a benchmark is built: for the baseline CPU, with its usual release flags."""
 
 import json
-import platform
 import shutil
 import sys
 from dataclasses import dataclass
@@ -45,8 +44,6 @@ path = {json.dumps(str(SUPPORT / "support.rs"))}
 @dataclass(frozen=True)
 class Toolchain:
     langc: Path
-    cpu: str | None
-    """`None` is the target's baseline, the default of all three compilers."""
     folder: Path
 
     def executable(self, benchmark: Benchmark, version: str) -> Path:
@@ -55,17 +52,14 @@ class Toolchain:
         return self.folder / f"{benchmark.name}-{version}"
 
     def langc_command(self, benchmark: Benchmark, level: str) -> Command:
-        cpu = ["--mcpu", self.cpu] if self.cpu else []
         output = self.executable(benchmark, "langc")
-        return [self.langc, level, *cpu, "-I", SUPPORT, benchmark.source, "-o", output]
+        return [self.langc, level, "-I", SUPPORT, benchmark.source, "-o", output]
 
     def clang_command(self, benchmark: Benchmark, level: str) -> Command:
-        option = "-march" if platform.machine() == "x86_64" else "-mcpu"
-        cpu = [f"{option}={self.cpu}"] if self.cpu else []
         source, output = benchmark.folder / "main.c", self.executable(benchmark, "c")
         # An unused library would count against C's memory and link time.
         libraries = ["-lm"] if "<math.h>" in source.read_text() else []
-        return [CLANG, level, *cpu, *C_FLAGS, source, *libraries, "-o", output]
+        return [CLANG, level, *C_FLAGS, source, *libraries, "-o", output]
 
     def build_launcher(self) -> Path:
         launcher = self.folder / "measure"
@@ -79,9 +73,7 @@ class Toolchain:
         elif version == "c":
             execute(self.clang_command(benchmark, "-O3"))
         else:
-            flags = [f"-Ctarget-cpu={self.cpu}"] if self.cpu else []
-            options = ["--release", "--config", f"build.rustflags={json.dumps(flags)}"]
-            execute(["cargo", "build", *self.cargo_package([benchmark]), *options])
+            execute(["cargo", "build", *self.cargo_package([benchmark]), "--release"])
         arguments = [str(arg).format(input=self.input_file(benchmark)) for arg in benchmark.args]
         return [self.executable(benchmark, version), *arguments]
 
