@@ -89,9 +89,7 @@ impl LoopView<'_> {
             .definitions
             .block(param)
             .filter(|&it| it != self.shape.header && self.shape.contains(it))?;
-        let index = body.blocks[block].params.iter().position(|&it| it == param)?;
-        let args: Values = self.graph.incoming(body, block).map(|edge| edge.args[index]).collect();
-        (!args.is_empty()).then_some(args)
+        self.graph.arguments(body, block, param)
     }
 
     /// In the order in which a round makes them.

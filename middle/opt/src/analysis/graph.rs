@@ -1,7 +1,7 @@
 //! The shape of a body's control flow.
 
 use cranelift_entity::SecondaryMap;
-use langc_ssa::{Block, Body, Cfg, Dominators, Edge};
+use langc_ssa::{Block, Body, Cfg, Dominators, Edge, Value, Values};
 
 /// Stays true while only instructions, parameters and arguments change.
 pub struct Graph {
@@ -46,5 +46,13 @@ impl Graph {
     pub fn incoming<'a>(&self, body: &'a Body, block: Block) -> impl Iterator<Item = &'a Edge> {
         let edges = self.sources(block).flat_map(|from| body.blocks[from].terminator.edges());
         edges.filter(move |edge| edge.target == block)
+    }
+
+    /// What each edge passes for `param`. `None` if it is no parameter of `block`, or if no edge
+    /// leads there, as for an argument of the function or a result of a call.
+    pub fn arguments(&self, body: &Body, block: Block, param: Value) -> Option<Values> {
+        let index = body.blocks[block].params.iter().position(|&it| it == param)?;
+        let args: Values = self.incoming(body, block).map(|edge| edge.args[index]).collect();
+        (!args.is_empty()).then_some(args)
     }
 }

@@ -62,15 +62,11 @@ fn is_state_flag(body: &Body, graph: &Graph, definitions: &Definitions, conditio
     while let Some(&value) = seen.get(next) {
         next += 1;
         let Some(block) = definitions.block(value) else { continue };
-        let Some(index) = body.blocks[block].params.iter().position(|&it| it == value) else {
-            return false;
-        };
-        let mut incoming = graph.incoming(body, block).peekable();
-        // Without an edge, it is an argument of the function or a result of a call.
-        if incoming.peek().is_none() || seen.len() > MAX_CHAIN {
+        let Some(arguments) = graph.arguments(body, block, value) else { return false };
+        if seen.len() > MAX_CHAIN {
             return false;
         }
-        for argument in incoming.map(|edge| edge.args[index]) {
+        for argument in arguments {
             if !seen.contains(&argument) {
                 seen.push(argument);
             }
