@@ -13,16 +13,21 @@ The variable LANGC names the compiler too. In RUN lines, which bash runs:
                       one of those three
     %valgrind FILE    builds at -O0 and runs under valgrind; a memory error or leak gives status 97
     %status N CMD     runs CMD, and succeeds only if its exit status is N
+    %foreign          the other processor: aarch64 or x86_64
     %python, %root    the Python that runs lit; the repository
     FileCheck, not, split-file, count, %clang
                       LLVM's tools
 
 Those that run a program take more options for langc, and then `-- ARGS` for the program.
+
+The feature `ptrace` says that strace works here, and `debian` that dpkg knows the system's files.
 """
 
 import os
+import platform
 import shlex
 import shutil
+import subprocess
 import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -53,6 +58,16 @@ def compiler() -> str:
     return str(path)
 
 
+def succeeds(*command: str) -> bool:
+    is_there = shutil.which(command[0]) is not None
+    return is_there and subprocess.run(command, capture_output=True, check=False).returncode == 0
+
+
+if succeeds("strace", "true"):
+    config.available_features.add("ptrace")
+if succeeds("dpkg-query", "--show", f"lld-{LLVM_VERSION}"):
+    config.available_features.add("debian")
+
 config.name = "langc"
 config.test_format = lit.formats.ShTest(execute_external=True)
 config.suffixes = [".src", ".lm", ".ssa", ".test", ".zz", ".vers"]
@@ -79,6 +94,7 @@ config.substitutions += [
     ("%status", status),
     ("%langc", langc),
     ("%clang", shlex.quote(str(llvm_tools() / "clang"))),
+    ("%foreign", "x86_64" if platform.machine() == "aarch64" else "aarch64"),
     ("%python", shlex.quote(sys.executable)),
     ("%root", shlex.quote(str(ROOT))),
 ]

@@ -1,5 +1,6 @@
 """Builds many programs into one executable, which spares the fixed costs of a build for each."""
 
+import platform
 import re
 import resource
 import subprocess
@@ -11,12 +12,13 @@ from pathlib import Path
 from model import probe
 from model.program import ENTRY, Behavior, Translated, Uncaught
 
+FOREIGN = "x86_64" if platform.machine() == "aarch64" else "aarch64"
 CONFIGURATIONS = {
     "O0": ["-O0"],
     "O3": ["-O3"],
-    "aarch64": ["-O3", "--target", "aarch64-linux-gnu"],
+    "cross": ["-O3", "--target", f"{FOREIGN}-linux-gnu"],
 }
-QEMU = ["qemu-aarch64", "-L", "/usr/aarch64-linux-gnu"]
+QEMU = [f"qemu-{FOREIGN}", "-L", f"/usr/{FOREIGN}-linux-gnu"]
 BUILD_SECONDS = 120
 RUN_SECONDS = 3
 SEPARATOR = "== next program\n"
@@ -72,7 +74,7 @@ class Compiler:
         return [str(self.langc), *flags, "--verify", "main.src", "-o", "main"]
 
     def run_command(self, first: int) -> list[str]:
-        emulator = QEMU if self.configuration == "aarch64" else []
+        emulator = QEMU if self.configuration == "cross" else []
         return [*emulator, "./main", "0", str(first)]
 
     def build(self, programs: Sequence[Translated], folder: Path) -> Mismatch | None:
