@@ -13,8 +13,9 @@ pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failu
         Emit::Exe => return executable(session, module),
         Emit::Obj => {
             let object = compile(session, module, OutputKind::Object)?;
-            return toolchain::finish_object(session.options.target, object);
+            return toolchain::finish_object(session.options.board.target, object);
         }
+        Emit::Staticlib | Emit::Shared => return Err(Failure::Usage("no libraries yet".into())),
         Emit::Asm => OutputKind::Assembly,
         Emit::LlvmIr => OutputKind::LlvmIr,
         Emit::LlvmBc => OutputKind::Bitcode,
@@ -26,11 +27,12 @@ pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failu
 }
 
 fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<Output, Failure> {
-    let Options { target, level, libraries, .. } = &session.options;
+    let Options { board, level, debug, libraries, .. } = &session.options;
     let inputs = &session.inputs;
     let options = langc_llvm::Options {
-        target: *target,
-        cpu: None,
+        target: board.target,
+        cpu: board.cpu.clone(),
+        debug: *debug,
         level: (*level).into(),
         kind,
         bitcode: std::mem::take(&mut session.bitcode),
@@ -45,11 +47,11 @@ fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<O
 
 fn executable(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
     // The linker loads while LLVM works.
-    let linker = Linker::start(session.options.target)?;
+    let linker = Linker::start(session.options.board.target)?;
     let program = compile(session, module, OutputKind::Program)?;
-    let Options { target, level, include_folders, library_folders, libraries, .. } =
+    let Options { board, level, include_folders, library_folders, libraries, .. } =
         &session.options;
-    let clang = Clang { target: *target, level: (*level).into(), include_folders };
+    let clang = Clang { target: board.target, level: (*level).into(), include_folders };
     let mut compiled = Vec::new();
     for source in &session.inputs.c_files {
         compiled.push((source.as_path(), clang.compile_file(source)?));

@@ -2,6 +2,7 @@
 
 mod clock;
 mod failure;
+mod format;
 mod inputs;
 mod languages;
 mod loader;
@@ -13,8 +14,9 @@ mod run;
 mod session;
 mod toolchain;
 
+use clap::Parser;
 use failure::Failure;
-use options::Options;
+use options::{Command, CommandLine};
 use std::process::ExitCode;
 use std::{panic, thread};
 
@@ -24,11 +26,11 @@ const STACK_BYTES: usize = 512 << 20;
 const SMALL_STACK_BYTES: usize = 128 << 20;
 
 fn main() -> ExitCode {
-    let options = Options::from_command_line();
+    let command_line = CommandLine::parse();
     panic::set_hook(Box::new(|panic| Failure::Internal(panic.to_string()).print()));
     let start = |stack_bytes| {
-        let options = options.clone();
-        thread::Builder::new().stack_size(stack_bytes).spawn(|| session::run(options))
+        let command_line = command_line.clone();
+        thread::Builder::new().stack_size(stack_bytes).spawn(|| dispatch(command_line))
     };
     let compiler = start(STACK_BYTES).or_else(|_| start(SMALL_STACK_BYTES));
     let failure = match compiler.map(thread::JoinHandle::join) {
@@ -39,4 +41,12 @@ fn main() -> ExitCode {
     };
     failure.print();
     ExitCode::from(failure.status())
+}
+
+fn dispatch(command_line: CommandLine) -> Result<(), Failure> {
+    match command_line.command {
+        None => session::run(command_line.options),
+        Some(Command::Dump(dump)) => session::run(dump.into()),
+        Some(Command::Format(format)) => format::run(&format),
+    }
 }

@@ -3,6 +3,7 @@
 use crate::failure::Failure;
 use crate::loader::{Files, Inode};
 use crate::options::{Emit, Options};
+use std::ffi::OsString;
 use std::fs::{self, OpenOptions};
 use std::io::{self, Write};
 use std::os::unix::fs::OpenOptionsExt;
@@ -17,9 +18,9 @@ impl Destination {
     /// Call it once all modules are read: a file that was found by name is an input too.
     pub fn new(options: &Options, files: &Files) -> Result<Self, Failure> {
         let path = options.output.clone().unwrap_or_else(|| {
-            let mut name = options.first_stem().to_owned();
-            name.push(options.emit.suffix());
-            Path::new(".").join(name)
+            let (prefix, suffix) = options.emit.affixes();
+            let name = [prefix.as_ref(), options.first_stem(), suffix.as_ref()];
+            Path::new(".").join(OsString::from_iter(name))
         });
         let is_shown = options.emit.shows_space() || options.emit == Emit::Header;
         if path.as_os_str() == "-" || (options.output.is_none() && is_shown) {

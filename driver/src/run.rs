@@ -15,7 +15,7 @@ pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failu
     let name = Path::new(options.first_stem());
     let file = in_memory(executable).map_err(Failure::cannot("run", name))?;
     let path = format!("/proc/self/fd/{}", file.as_raw_fd());
-    let mut command = toolchain::runner(options.target, Path::new(&path))?;
+    let mut command = toolchain::runner(options.board.target, Path::new(&path))?;
     if let Some(data) = options.dump.as_ref().map(|dump| &dump.data).filter(|&data| data != "-") {
         command.stdin(open_data(data).map_err(Failure::cannot("read", data))?);
     }

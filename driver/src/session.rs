@@ -9,8 +9,8 @@ use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
-
 use langc_ssa::Module;
+use std::env;
 use std::mem::ManuallyDrop;
 
 pub struct Session {
@@ -72,7 +72,7 @@ impl Session {
         let options = langc_opt::Options {
             level: (*level).into(),
             passes: passes.clone(),
-            verify: *verify,
+            verify: *verify || cfg!(debug_assertions) || env::var_os("LANGC_VERIFY").is_some(),
             report_checks: reports.contains(&Report::Checks),
         };
         let outcome = langc_opt::optimize(module, &options).map_err(|error| match error {

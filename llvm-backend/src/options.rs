@@ -45,6 +45,8 @@ pub struct Options {
     /// A processor as LLVM names it, or `native`. The default runs on every one of the target.
     pub cpu: Option<String>,
     pub level: OptLevel,
+    /// Describe the source in DWARF.
+    pub debug: bool,
     pub kind: OutputKind,
     /// Modules that join the program before optimization, compiled without strict aliasing. What
     /// they define or use under a name that starts with `lang_` becomes internal.

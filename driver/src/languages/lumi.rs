@@ -68,7 +68,7 @@ fn goal(session: &Session) -> Goal {
 }
 
 fn lower(session: &mut Session, program: &Program, goal: &Goal) -> Result<Lowered, Failure> {
-    let (target, level) = (session.options.target, session.options.level.into());
+    let (target, level) = (session.options.board.target, session.options.level.into());
     let mut folders = session.options.include_folders.clone();
     folders.extend(session.files.folders());
     let mut shim = Shim {

@@ -1,0 +1,111 @@
+//! The command line.
+
+mod board;
+mod subcommands;
+mod values;
+
+pub use board::Board;
+pub use subcommands::{Command, Dump, Format};
+pub use values::{Emit, Level, Report};
+
+use crate::inputs::Language;
+use clap::{Args, Parser};
+use std::ffi::{OsStr, OsString};
+use std::path::PathBuf;
+
+/// An optimizing compiler for Lumi
+#[derive(Parser, Clone, Debug)]
+#[command(name = "langc", version, args_override_self = true, arg_required_else_help = true)]
+#[command(args_conflicts_with_subcommands = true, subcommand_negates_reqs = true)]
+#[command(disable_help_subcommand = true)]
+pub struct CommandLine {
+    #[command(subcommand)]
+    pub command: Option<Command>,
+
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args, Clone, Debug)]
+pub struct Options {
+    /// Source files (.src, .lm), and .c, .o and .a files to compile and link in
+    #[arg(value_name = "FILE", required = true)]
+    pub files: Vec<PathBuf>,
+
+    /// Where to write the result; `-` is stdout [default: the first file's stem]
+    #[arg(short, value_name = "FILE", conflicts_with = "check")]
+    pub output: Option<PathBuf>,
+
+    /// How much to optimize; `s` favours small code
+    #[arg(short = 'O', value_name = "LEVEL", default_value = "0")]
+    pub level: Level,
+
+    /// Add debug information, as DWARF
+    #[arg(short = 'g')]
+    pub debug: bool,
+
+    /// Also look for modules and C headers here
+    #[arg(short = 'I', value_name = "DIR")]
+    pub include_folders: Vec<PathBuf>,
+
+    /// Also look for libraries here
+    #[arg(short = 'L', value_name = "DIR")]
+    pub library_folders: Vec<PathBuf>,
+
+    /// Link with this library
+    #[arg(short = 'l', value_name = "LIB")]
+    pub libraries: Vec<String>,
+
+    /// The language of source files whose extension does not say
+    #[arg(short = 'x', value_name = "LANGUAGE")]
+    pub language: Option<Language>,
+
+    /// Only report errors and warnings; needs no `main`
+    #[arg(long, conflicts_with = "emit")]
+    pub check: bool,
+
+    /// What to produce
+    #[arg(long, value_name = "KIND", default_value = "exe")]
+    pub emit: Emit,
+
+    /// Build a program that runs the tests and measures their coverage of MODULE
+    #[arg(long, value_name = "MODULE")]
+    pub test: Option<String>,
+
+    /// Run the program and keep no file; one for another target runs under QEMU
+    #[arg(long, conflicts_with_all = ["check", "emit", "output"])]
+    pub run: bool,
+
+    /// The arguments of the program that --run starts
+    #[arg(value_name = "ARGS", last = true, requires = "run")]
+    pub arguments: Vec<OsString>,
+
+    /// Print a report on stderr
+    #[arg(long = "report", value_name = "KIND", value_delimiter = ',')]
+    pub reports: Vec<Report>,
+
+    /// Show at most this many errors, and as many warnings; 0 shows all
+    #[arg(long, value_name = "COUNT", default_value_t = 50)]
+    pub error_limit: usize,
+
+    /// Run these SSA passes in place of those of the level
+    #[arg(long, hide = true, value_delimiter = ',')]
+    pub passes: Option<Vec<String>>,
+
+    /// Verify the SSA after each pass; so do debug builds, and the variable LANGC_VERIFY
+    #[arg(long, hide = true)]
+    pub verify: bool,
+
+    #[command(flatten)]
+    pub board: Board,
+
+    #[arg(skip)]
+    pub dump: Option<Dump>,
+}
+
+impl Options {
+    /// What the output is called by default.
+    pub fn first_stem(&self) -> &OsStr {
+        self.files[0].file_stem().unwrap_or_default()
+    }
+}
