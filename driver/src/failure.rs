@@ -1,7 +1,8 @@
 //! The ways in which a run fails, each with its exit status.
 
+use crate::render::{self, Kind};
 use std::backtrace::{Backtrace, BacktraceStatus};
-use std::io::{self, Write};
+use std::io;
 use std::path::Path;
 
 #[derive(Debug)]
@@ -11,6 +12,8 @@ pub enum Failure {
     /// A file could not be read or written, or a tool failed.
     Build(String),
     Usage(String),
+    /// Wrong usage that clap found.
+    CommandLine(clap::Error),
     /// A fault in langc.
     Internal(String),
 }
@@ -27,7 +30,7 @@ impl Failure {
     pub fn status(&self) -> u8 {
         match self {
             Self::Source | Self::Build(_) => 1,
-            Self::Usage(_) => 2,
+            Self::Usage(_) | Self::CommandLine(_) => 2,
             Self::Internal(_) => Self::INTERNAL_STATUS,
         }
     }
@@ -35,19 +38,19 @@ impl Failure {
     pub fn print(&self) {
         match self {
             Self::Source => {}
-            Self::Build(message) | Self::Usage(message) => {
-                to_stderr(&format!("error: {message}\n"))
-            }
+            Self::Build(message) => render::error(Kind::Build, message, ""),
+            Self::Usage(message) => render::error(Kind::Usage, message, ""),
+            Self::CommandLine(error) => render::usage_error(error),
             Self::Internal(message) => {
-                to_stderr(&format!(
-                    "internal compiler error: {message}\n\
-                     This is a bug in langc {}. Please report it, with the command line and the source files.\n",
+                let mut details = format!(
+                    "This is a bug in langc {}. Please report it, with the command line and the source files.\n",
                     env!("CARGO_PKG_VERSION")
-                ));
+                );
                 let backtrace = Backtrace::capture();
                 if backtrace.status() == BacktraceStatus::Captured {
-                    to_stderr(&backtrace.to_string());
+                    details += &backtrace.to_string();
                 }
+                render::error(Kind::Internal, message, &details);
             }
         }
     }
@@ -60,9 +63,4 @@ impl From<langc_llvm::Error> for Failure {
             langc_llvm::Error::Internal(_) => Self::Internal(error.to_string()),
         }
     }
-}
-
-/// Unlike `eprint!`, this does not panic if stderr is closed; there is nowhere left to say so.
-pub fn to_stderr(text: &str) {
-    let _ = io::stderr().write_all(text.as_bytes());
 }

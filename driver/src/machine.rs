@@ -51,7 +51,12 @@ fn executable(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure
     let program = compile(session, module, OutputKind::Program)?;
     let Options { board, level, include_folders, library_folders, libraries, .. } =
         &session.options;
-    let clang = Clang { target: board.target, level: (*level).into(), include_folders };
+    let clang = Clang {
+        target: board.target,
+        level: (*level).into(),
+        include_folders,
+        headers: &session.headers,
+    };
     let mut compiled = Vec::new();
     for source in &session.inputs.c_files {
         compiled.push((source.as_path(), clang.compile_file(source)?));

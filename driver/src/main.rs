@@ -7,6 +7,7 @@ mod inputs;
 mod languages;
 mod loader;
 mod machine;
+mod manual;
 mod options;
 mod output;
 mod render;
@@ -16,9 +17,10 @@ mod toolchain;
 
 use clap::Parser;
 use failure::Failure;
-use options::{Command, CommandLine};
-use std::process::ExitCode;
-use std::{panic, thread};
+use options::{Command, CommandLine, Style};
+use output::Destination;
+use std::process::{self, ExitCode};
+use std::{env, io, panic, thread};
 
 /// Every stage recurses over trees up to `MAX_NESTING` deep. Only the pages in use take memory.
 const STACK_BYTES: usize = 512 << 20;
@@ -26,21 +28,36 @@ const STACK_BYTES: usize = 512 << 20;
 const SMALL_STACK_BYTES: usize = 128 << 20;
 
 fn main() -> ExitCode {
-    let command_line = CommandLine::parse();
+    let outcome = match CommandLine::try_parse() {
+        Ok(command_line) => {
+            render::configure(command_line.style);
+            on_large_stack(&command_line)
+        }
+        Err(error) => {
+            render::configure(Style::salvage(&env::args_os().collect::<Vec<_>>()));
+            if error.use_stderr() { Err(Failure::CommandLine(error)) } else { print_help(&error) }
+        }
+    };
+    let Err(failure) = outcome else { return ExitCode::SUCCESS };
+    failure.print();
+    ExitCode::from(failure.status())
+}
+
+/// Or the version: clap gives both as errors.
+fn print_help(help: &clap::Error) -> Result<(), Failure> {
+    Destination::Stdout.write(render::styled(&help.render(), &io::stdout()).as_bytes())
+}
+
+fn on_large_stack(command_line: &CommandLine) -> Result<(), Failure> {
     panic::set_hook(Box::new(|panic| Failure::Internal(panic.to_string()).print()));
     let start = |stack_bytes| {
         let command_line = command_line.clone();
         thread::Builder::new().stack_size(stack_bytes).spawn(|| dispatch(command_line))
     };
     let compiler = start(STACK_BYTES).or_else(|_| start(SMALL_STACK_BYTES));
-    let failure = match compiler.map(thread::JoinHandle::join) {
-        Ok(Ok(Ok(()))) => return ExitCode::SUCCESS,
-        Ok(Ok(Err(failure))) => failure,
-        Ok(Err(_)) => return ExitCode::from(Failure::INTERNAL_STATUS),
-        Err(error) => Failure::Build(format!("cannot reserve the compiler's stack: {error}")),
-    };
-    failure.print();
-    ExitCode::from(failure.status())
+    let compiler = compiler
+        .map_err(|error| Failure::Build(format!("cannot reserve the compiler's stack: {error}")))?;
+    compiler.join().unwrap_or_else(|_| process::exit(Failure::INTERNAL_STATUS.into()))
 }
 
 fn dispatch(command_line: CommandLine) -> Result<(), Failure> {
@@ -48,5 +65,9 @@ fn dispatch(command_line: CommandLine) -> Result<(), Failure> {
         None => session::run(command_line.options),
         Some(Command::Dump(dump)) => session::run(dump.into()),
         Some(Command::Format(format)) => format::run(&format),
+        Some(Command::Completions { shell }) => {
+            Destination::Stdout.write(&manual::completions(shell))
+        }
+        Some(Command::Man) => Destination::Stdout.write(&manual::man_page()),
     }
 }

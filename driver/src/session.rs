@@ -1,12 +1,13 @@
 //! One run of the compiler: the stages in order.
 
 use crate::clock::Clock;
-use crate::failure::{Failure, to_stderr};
+use crate::failure::Failure;
 use crate::inputs::{Inputs, Language};
 use crate::languages::{self, Product};
 use crate::loader::Files;
 use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
+use crate::toolchain::HeaderLog;
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_ssa::Module;
@@ -17,6 +18,7 @@ pub struct Session {
     pub options: Options,
     pub inputs: Inputs,
     pub files: Files,
+    pub headers: HeaderLog,
     pub clock: Clock,
     /// Compiled C that joins the program before LLVM optimizes it.
     pub bitcode: Vec<Vec<u8>>,
@@ -26,6 +28,7 @@ pub fn run(options: Options) -> Result<(), Failure> {
     let (clock, inputs) = (Clock::start(), Inputs::new(&options)?);
     let mut session = Session {
         files: Files::new(&options.include_folders),
+        headers: HeaderLog::new()?,
         options,
         inputs,
         clock,
@@ -33,12 +36,13 @@ pub fn run(options: Options) -> Result<(), Failure> {
     };
     let product = session.compile()?;
     if session.options.reports.contains(&Report::Time) {
-        to_stderr(&session.clock.to_string());
+        render::report(&session.clock.to_string());
     }
+    let headers = session.headers.into_paths();
     match product {
         None => Ok(()),
         Some(bytes) if session.options.run => run::replace_process(&session.options, &bytes),
-        Some(bytes) => Destination::new(&session.options, &session.files)?.write(&bytes),
+        Some(bytes) => Destination::new(&session.options, &session.files, &headers)?.write(&bytes),
     }
 }
 
@@ -81,7 +85,7 @@ impl Session {
         })?;
         self.clock.lap_with_parts("optimize", outcome.times);
         if let Some(report) = outcome.checks {
-            to_stderr(&report.to_string());
+            render::report(&report.to_string());
         }
         Ok(())
     }

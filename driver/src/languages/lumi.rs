@@ -72,7 +72,7 @@ fn lower(session: &mut Session, program: &Program, goal: &Goal) -> Result<Lowere
     let mut folders = session.options.include_folders.clone();
     folders.extend(session.files.folders());
     let mut shim = Shim {
-        clang: Clang { target, level, include_folders: &folders },
+        clang: Clang { target, level, include_folders: &folders, headers: &session.headers },
         bitcode: None,
         failure: None,
     };

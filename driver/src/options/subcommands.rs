@@ -2,6 +2,7 @@
 
 use super::{Board, CommandLine, Level, Options};
 use clap::{Args, Parser, Subcommand};
+use clap_complete::Shell;
 use langc_llvm::Target;
 use std::path::PathBuf;
 
@@ -12,6 +13,13 @@ pub enum Command {
     Format(Format),
     /// Print binary data as JSON, by its Tydl description
     Dump(Dump),
+    /// Print the script that completes langc's options in a shell
+    Completions {
+        /// The shell that will read it
+        shell: Shell,
+    },
+    /// Print the man page
+    Man,
 }
 
 #[derive(Args, Clone, Debug)]

@@ -2,7 +2,8 @@
 
 use super::system::{Libraries, llvm_tool};
 use super::{Outcome, Process, as_operand};
-use crate::failure::{Failure, to_stderr};
+use crate::failure::Failure;
+use crate::render::{self, Kind};
 use langc_llvm::{Arch, Output, Target};
 use std::ffi::OsStr;
 use std::fs;
@@ -106,7 +107,8 @@ impl Linker {
     fn finish(mut self) -> Result<Vec<u8>, Failure> {
         self.add(["--threads=1", "-o", "-"]);
         let Outcome { product, messages } = self.process.finish(&self.arguments)?;
-        to_stderr(&messages.replace(&format!("{}/", self.scratch.path().display()), ""));
+        let messages = messages.replace(&format!("{}/", self.scratch.path().display()), "");
+        render::tool_messages(Kind::Linker, &messages);
         product.ok_or_else(|| Failure::Build("linking failed".into()))
     }
 }

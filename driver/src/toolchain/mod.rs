@@ -2,10 +2,12 @@
 //! through a shell.
 
 mod clang;
+mod headers;
 mod linker;
 mod system;
 
 pub use clang::Clang;
+pub use headers::HeaderLog;
 pub use linker::{LinkJob, Linker, finish_object};
 pub use system::runner;
 
