@@ -2,7 +2,7 @@
 
 use super::events::{Deleted, Runnable, Traces};
 use super::sets::Set;
-use super::types::{Holds, ShapeId, is_generic, may_be_same};
+use super::types::{Holds, ShapeId, has_other_spellings, may_be_same};
 use crate::tree::{Body, FunctionId, Program, Role, TypeId};
 use cranelift_entity::SecondaryMap;
 
@@ -37,9 +37,9 @@ pub struct CallGraph {
 struct Alternatives {
     overrides: SecondaryMap<FunctionId, Vec<FunctionId>>,
     taken: FxHashMap<TypeId, Vec<FunctionId>>,
-    /// The keys of `taken`, in order, and those of them that mention a generic parameter.
+    /// The keys of `taken`, in order, and those of them that have other spellings.
     signatures: Vec<TypeId>,
-    generic_signatures: Vec<TypeId>,
+    respellable: Vec<TypeId>,
 }
 
 impl CallGraph {
@@ -134,8 +134,8 @@ impl Alternatives {
             let functions = self.taken.entry(signature).or_default();
             if functions.is_empty() {
                 self.signatures.push(signature);
-                if is_generic(program, signature) {
-                    self.generic_signatures.push(signature);
+                if has_other_spellings(program, signature) {
+                    self.respellable.push(signature);
                 }
             }
             functions.push(function);
@@ -168,9 +168,9 @@ impl Alternatives {
     }
 
     fn values_of(&self, program: &Program, signature: TypeId) -> impl Iterator<Item = FunctionId> {
-        let others = match is_generic(program, signature) {
+        let others = match has_other_spellings(program, signature) {
             true => &self.signatures,
-            false => &self.generic_signatures,
+            false => &self.respellable,
         };
         let similar = (others.iter().copied())
             .filter(move |&other| other != signature && may_be_same(program, other, signature));

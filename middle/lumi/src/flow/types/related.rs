@@ -148,12 +148,17 @@ impl Relations {
 
 /// Whether the types are the same, when a generic parameter matches any type.
 pub fn may_be_same(program: &Program, a: TypeId, b: TypeId) -> bool {
+    use IntName::{Byte, Char, Int};
     let same = |a: &TypeId, b: &TypeId| may_be_same(program, *a, *b);
+    let is_integer = |ty: TypeId| matches!(program.types[ty], TypeKind::Int(..));
     a == b
         || match (&program.types[a], &program.types[b]) {
             (TypeKind::Parameter(..), _) | (_, TypeKind::Parameter(..)) => true,
-            (TypeKind::Int(a, _), TypeKind::Int(b, _)) => a == b,
-            (TypeKind::Array(a), TypeKind::Array(b)) => same(&a.id, &b.id),
+            (TypeKind::Int(a, Int | Char | Byte), TypeKind::Int(b, Int | Char | Byte)) => a == b,
+            // As elements, `Char`, `Byte` and `Uint8` differ.
+            (TypeKind::Array(a), TypeKind::Array(b)) => {
+                !(is_integer(a.id) && is_integer(b.id)) && same(&a.id, &b.id)
+            }
             (TypeKind::Record(a, these), TypeKind::Record(b, those)) => {
                 a == b && these.iter().zip(those).all(|(a, b)| same(a, b))
             }
@@ -175,17 +180,21 @@ fn signatures_match(program: &Program, a: &Signature, b: &Signature) -> bool {
         })
 }
 
-/// Whether the type mentions a generic parameter or an erased type.
-pub fn is_generic(program: &Program, ty: TypeId) -> bool {
+/// Whether a value of this type can also be held as another type. Of two such types, this is true
+/// of at least one: it mentions a generic parameter or an erased type, or `Char` or `Byte`.
+pub fn has_other_spellings(program: &Program, ty: TypeId) -> bool {
     match &program.types[ty] {
-        TypeKind::Parameter(..) => true,
-        TypeKind::Array(element) => is_generic(program, element.id),
-        TypeKind::Record(record, arguments) => {
-            arguments.len() < program.records[*record].parameters.len()
-                || arguments.iter().any(|&argument| is_generic(program, argument))
+        TypeKind::Parameter(..) | TypeKind::Int(_, IntName::Char | IntName::Byte) => true,
+        TypeKind::Array(element) => {
+            !matches!(program.types[*element], TypeKind::Int(..))
+                && has_other_spellings(program, element.id)
+        }
+        TypeKind::Record(_, arguments) => {
+            program.is_erased(ty)
+                || arguments.iter().any(|&argument| has_other_spellings(program, argument))
         }
         TypeKind::Func(signature) => (signature.parameters.iter().chain(&signature.outputs))
-            .any(|holding| is_generic(program, holding.ty.id)),
+            .any(|holding| has_other_spellings(program, holding.ty.id)),
         _ => false,
     }
 }
