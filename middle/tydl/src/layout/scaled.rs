@@ -6,6 +6,7 @@ use super::{Context, Layouter};
 use crate::error::{Outcome, Stop, fail, if_specified};
 use crate::eval::{Class, EntityId};
 use crate::shape::{Logical, Meaning, Scale};
+use dashu_int::IBig;
 use dashu_int::ops::BitTest;
 use dashu_ratio::RBig;
 use langc_frontend::Span;
@@ -103,10 +104,15 @@ impl Layouter<'_, '_> {
         let mut limits = Vec::new();
         let shape =
             self.shape(numeric.entity, Context { width: Some(64), ..Context::default() })?;
-        if let (Some(scalar), Logical::Integer) = (shape.as_scalar(), numeric.logical) {
-            let range = scalar.valid_range();
-            limits.extend([(Side::Low, range.min().into()), (Side::High, range.max().into())]);
-        }
+        let ends = match numeric.logical {
+            Logical::Integer => shape
+                .as_scalar()
+                .map(|it| it.valid_range())
+                .map(|it| [it.min().into(), it.max().into()]),
+            Logical::F32 => Some(finite_floats(f32::MAX_EXP, f32::MANTISSA_DIGITS)),
+            Logical::F64 => Some(finite_floats(f64::MAX_EXP, f64::MANTISSA_DIGITS)),
+        };
+        limits.extend([Side::Low, Side::High].into_iter().zip(ends.into_iter().flatten()));
         let bounds = if_specified(self.evaluator.bounds(numeric.entity))?.unwrap_or_default();
         for (side, bounds) in [Side::Low, Side::High].into_iter().zip(bounds) {
             limits.extend(bounds.into_iter().map(|(bound, _)| (side, RBig::clone(&bound))));
@@ -125,4 +131,12 @@ fn over_common_denominator(factor: &RBig, offset: &RBig, logical: Logical) -> Sc
         denominator: denominator.trunc(),
         logical,
     }
+}
+
+/// The least and the greatest integer that a float of this format does not round to infinity.
+fn finite_floats(max_exponent: i32, digits: u32) -> [RBig; 2] {
+    let beyond = IBig::ONE << max_exponent as usize;
+    let half_step = &beyond >> (digits as usize + 1);
+    let greatest = RBig::from(beyond - half_step - IBig::ONE);
+    [-&greatest, greatest]
 }
