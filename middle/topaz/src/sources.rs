@@ -1,6 +1,6 @@
 //! The files of a program: its roots, what lies beside them, what they need, and the prelude.
 
-use crate::interface::{Offer, offers};
+use crate::offer::{Offer, offers};
 use langc_frontend::topaz::ast::{File, Role, Word};
 use langc_frontend::{Diagnostic, FileId, Loader, Span, topaz};
 use langc_ssa::interface::Interface;

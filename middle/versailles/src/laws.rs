@@ -7,11 +7,11 @@ use std::ops::{BitAnd, BitOr};
 pub struct Laws(u8);
 
 impl Laws {
-    pub const NONE: Self = Self(0);
+    const NONE: Self = Self(0);
     pub const S: Self = Self(1);
     pub const C: Self = Self(2);
-    pub const P: Self = Self(4);
-    pub const Q: Self = Self(8);
+    const P: Self = Self(4);
+    const Q: Self = Self(8);
     pub const ALL: Self = Self(15);
 
     /// Each with its letter and what it says.

@@ -9,6 +9,7 @@ mod check;
 mod laws;
 mod lower;
 mod tree;
+mod type_names;
 mod types;
 mod visit;
 

@@ -5,6 +5,7 @@ use super::operands::Operand;
 use super::runtime::Support;
 use crate::primitive::Kind;
 use crate::program::{Export, Passing};
+use langc_ssa::interface::SINT64;
 use langc_ssa::*;
 
 impl Lowerer<'_, '_> {
@@ -36,7 +37,7 @@ impl Lowerer<'_, '_> {
         match passing {
             Passing::Int => {
                 let integer = self.integer(operand);
-                vec![self.fit(integer, Passing::INTEGERS)]
+                vec![self.fit(integer, SINT64)]
             }
             Passing::Bool => vec![self.truth(operand)],
             Passing::Text => {

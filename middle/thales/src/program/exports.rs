@@ -5,7 +5,7 @@ use super::recognise::{Expressions, Form};
 use super::{FunctionId, Program};
 use crate::space::{Cell, EXPORTS, HOME, Side, Space, TYPE};
 use langc_frontend::{Diagnostic, Span, lumi};
-use langc_ssa::Interval;
+use langc_ssa::interface::SINT64;
 use langc_ssa::interface::{Boundary, Handle, Interface, Offered};
 use rustc_hash::FxHashMap;
 
@@ -28,12 +28,9 @@ pub enum Passing {
 }
 
 impl Passing {
-    /// Lumi has no least 64-bit integer.
-    pub const INTEGERS: Interval = langc_ssa::interface::SINT64;
-
     fn boundary(self) -> Boundary {
         match self {
-            Self::Int => Boundary::Int(Self::INTEGERS),
+            Self::Int => Boundary::Int(SINT64),
             Self::Bool => Boundary::Bool,
             Self::Text => Boundary::Text,
             Self::Handle => Boundary::Handle(0),

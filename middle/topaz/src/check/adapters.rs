@@ -3,7 +3,7 @@
 use super::actions::{Action, Port};
 use super::body::Body;
 use super::{Checked, reject};
-use crate::program::{Complaint, Expr, FunctionId, Kind, Operation, Place, Ty, VariableId};
+use crate::tree::{Complaint, Expr, FunctionId, Kind, Operation, Place, Ty, VariableId};
 use cranelift_entity::EntityRef;
 use langc_frontend::Span;
 use langc_frontend::topaz::ast::Word;
@@ -53,12 +53,7 @@ impl Body<'_, '_> {
         let mut cases = Vec::new();
         for &(name, reflector) in reflectors {
             let symbol = self.symbol(name);
-            let is_named = Expr::operation(
-                Operation::Compare(Comparison::Eq),
-                vec![field.clone(), symbol],
-                Ty::Bit,
-                span,
-            );
+            let is_named = Expr::compare(Comparison::Eq, field.clone(), symbol, span);
             let call = self.call_function(reflector, vec![args[0].clone()], span);
             cases.push((is_named, self.give_results(action, call)?));
         }

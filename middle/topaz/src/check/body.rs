@@ -2,7 +2,7 @@
 
 use super::grouping::{Node, too_deep};
 use super::{Checked, Checker, Ending, Frame, Recipe, reject};
-use crate::program::{Expr, FunctionId, Kind, Operation, Place, Ty, TypeId, Variable, VariableId};
+use crate::tree::{Expr, FunctionId, Kind, Place, Ty, TypeId, Variable, VariableId};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
 use langc_frontend::MAX_NESTING;
 use langc_frontend::Span;
@@ -227,7 +227,7 @@ impl<'c, 'a> Body<'c, 'a> {
     /// An expression that has a value.
     pub fn value(&mut self, node: &Node<'a>, hint: Option<&Ty>) -> Checked<Expr> {
         let value = self.expression(node, Use::Value(hint))?;
-        if let Ty::Nothing | Ty::Never = value.ty { value.missing() } else { Ok(value) }
+        if let Ty::Nothing | Ty::Never = value.ty { no_value(value.span) } else { Ok(value) }
     }
 
     pub fn fitting(&mut self, node: &Node<'a>, place: &Ty) -> Checked<Expr> {
@@ -279,45 +279,6 @@ pub fn literal(item: &Item) -> Checked<Expr> {
     Ok(Expr::new(kind, ty, item.span))
 }
 
-impl Expr {
-    pub fn new(kind: Kind, ty: Ty, span: Span) -> Self {
-        Self { kind, ty, span }
-    }
-
-    pub fn text(text: &str, span: Span) -> Self {
-        Self::new(Kind::Text(text.to_owned()), Ty::text(), span)
-    }
-
-    pub fn operation(operation: Operation, operands: Vec<Self>, ty: Ty, span: Span) -> Self {
-        Self::new(Kind::Operation(operation, operands), ty, span)
-    }
-
-    pub fn returning(results: Vec<Self>, span: Span) -> Self {
-        Self::new(Kind::Return(results), Ty::Never, span)
-    }
-
-    /// Raises an error whose message is these texts, joined.
-    pub fn failure(pieces: Vec<Self>, span: Span) -> Self {
-        Self::operation(
-            Operation::Fail,
-            vec![Self::operation(Operation::Rejoin, pieces, Ty::text(), span)],
-            Ty::Never,
-            span,
-        )
-    }
-
-    /// It has the value and the place of its last step.
-    pub fn sequence(mut steps: Vec<Self>, span: Span) -> Self {
-        match &steps[..] {
-            [] => Self::new(Kind::Sequence(steps), Ty::Nothing, span),
-            [_] => steps.remove(0),
-            [.., last] => {
-                Self { ty: last.ty.clone(), span: last.span, kind: Kind::Sequence(steps) }
-            }
-        }
-    }
-
-    pub fn missing<T>(&self) -> Checked<T> {
-        reject(self.span, "a value is needed here, and this has none")
-    }
+pub fn no_value<T>(span: Span) -> Checked<T> {
+    reject(span, "a value is needed here, and this has none")
 }

@@ -4,20 +4,21 @@ use super::body::{Body, Use};
 use super::fitting::converted;
 use super::grouping::Node;
 use super::{Checked, reject};
-use crate::program::{Expr, Kind, Operation, Ty};
+use crate::tree::{Expr, Kind, Operation, Ty};
 use langc_frontend::Span;
 use langc_frontend::topaz::ast::{Item, Word};
+
+/// An operation, its operands, and the type of its result.
+type Applied = (Operation, Vec<Expr>, Ty);
 
 impl<'a> Body<'_, 'a> {
     pub fn built_in(&mut self, word: Word, args: &[Node<'a>], hint: Option<&Ty>) -> Checked<Expr> {
         let span = word.span;
         match word.text.as_str() {
-            truth @ ("true" | "false") => {
-                Ok(Expr::new(Kind::Integer((truth == "true").into()), Ty::Bit, span))
-            }
+            truth @ ("true" | "false") => Ok(Expr::integer(truth == "true", Ty::Bit, span)),
             "if" => {
                 let case = (self.condition(&args[0])?, self.block(&args[1], Use::Dropped)?);
-                self.choice(vec![case], Expr::sequence(Vec::new(), span), Use::Dropped, span)
+                self.choice(vec![case], Expr::nothing(span), Use::Dropped, span)
             }
             "while" => self.repeat(&args[0], None, &args[1], span),
             "for" => {
@@ -46,13 +47,7 @@ impl<'a> Body<'_, 'a> {
         }
     }
 
-    fn operation(
-        &mut self,
-        name: &str,
-        args: &[Node<'a>],
-        hint: Option<&Ty>,
-    ) -> Checked<(Operation, Vec<Expr>, Ty)> {
-        let is_array = |ty: &Ty| matches!(ty, Ty::Array(_));
+    fn operation(&mut self, name: &str, args: &[Node<'a>], hint: Option<&Ty>) -> Checked<Applied> {
         let is_container = |ty: &Ty| matches!(ty, Ty::Array(_) | Ty::Map(_));
         let text = Ty::text();
         Ok(match name {
@@ -62,30 +57,10 @@ impl<'a> Body<'_, 'a> {
                 vec![self.such_as(&args[0], None, "an array or a map", is_container)?],
                 Ty::Flexible,
             ),
-            "shift-array" | "copy-array" | "resize-array" => {
-                let mut operands = vec![self.such_as(&args[0], hint, "an array", is_array)?];
-                for count in &args[1..] {
-                    operands.push(self.integer(count)?);
-                }
-                let ty = operands[0].ty.clone();
-                match name {
-                    "shift-array" => (Operation::Shift, operands, ty),
-                    "copy-array" => (Operation::Copy, operands, ty),
-                    _ => (Operation::Resize, operands, Ty::Nothing),
-                }
-            }
-            "keys-of" | "remove-key" => {
-                let map = self.value(&args[0], None)?;
-                let Ty::Map(types) = map.ty.clone() else { return self.unsuitable(&map, "a map") };
-                match args.get(1) {
-                    Some(key) => (
-                        Operation::RemoveKey,
-                        vec![map, self.fitting(key, &types[0])?],
-                        Ty::Nothing,
-                    ),
-                    None => (Operation::Keys, vec![map], Ty::Array(types[0].clone().into())),
-                }
-            }
+            "shift-array" => self.on_array(Operation::Shift, args, hint)?,
+            "copy-array" => self.on_array(Operation::Copy, args, hint)?,
+            "resize-array" => self.on_array(Operation::Resize, args, hint)?,
+            "keys-of" | "remove-key" => self.on_map(&args[0], args.get(1))?,
             "same?" => {
                 let reference = |arg| {
                     self.such_as(arg, None, "an array, a map or a Topaz value", |ty| {
@@ -110,7 +85,36 @@ impl<'a> Body<'_, 'a> {
             "lowercase" => (Operation::Lowercase, vec![self.fitting(&args[0], &text)?], text),
             "fail" => (Operation::Fail, vec![self.fitting(&args[0], &text)?], Ty::Never),
             "read-line" => (Operation::ReadLine, Vec::new(), text),
-            _ => (Operation::Arguments, Vec::new(), Ty::Array(text.into())),
+            "script-args" => (Operation::Arguments, Vec::new(), Ty::Array(text.into())),
+            _ => unreachable!("`{name}` is no built-in word"),
+        })
+    }
+
+    /// It takes an array, and then integers.
+    fn on_array(
+        &mut self,
+        operation: Operation,
+        args: &[Node<'a>],
+        hint: Option<&Ty>,
+    ) -> Checked<Applied> {
+        let array = self.such_as(&args[0], hint, "an array", |ty| matches!(ty, Ty::Array(_)))?;
+        let ty = if operation == Operation::Resize { Ty::Nothing } else { array.ty.clone() };
+        let mut operands = vec![array];
+        for count in &args[1..] {
+            operands.push(self.integer(count)?);
+        }
+        Ok((operation, operands, ty))
+    }
+
+    /// `remove-key` with a key, and `keys-of` without one.
+    fn on_map(&mut self, map: &Node<'a>, key: Option<&Node<'a>>) -> Checked<Applied> {
+        let map = self.value(map, None)?;
+        let Ty::Map(types) = map.ty.clone() else { return self.unsuitable(&map, "a map") };
+        Ok(match key {
+            Some(key) => {
+                (Operation::RemoveKey, vec![map, self.fitting(key, &types[0])?], Ty::Nothing)
+            }
+            None => (Operation::Keys, vec![map], Ty::Array(types[0].clone().into())),
         })
     }
 
@@ -188,10 +192,7 @@ impl<'a> Body<'_, 'a> {
     fn cause_error(&mut self, args: &[Node<'a>], span: Span) -> Checked<Expr> {
         let mut pieces = Vec::new();
         for (symbol, after) in args.iter().zip([" ", ": "]) {
-            let args = vec![
-                self.fitting(symbol, &Ty::I32)?,
-                Expr::new(Kind::Integer(0), Ty::Flexible, span),
-            ];
+            let args = vec![self.fitting(symbol, &Ty::I32)?, Expr::integer(0, Ty::Flexible, span)];
             pieces.extend([self.call_named("symbol-to-str", args, span)?, Expr::text(after, span)]);
         }
         let culprit = self.value(&args[2], None)?;

@@ -4,7 +4,7 @@ use super::actions::{Action, Port, Route};
 use super::body::{Body, literal};
 use super::grouping::Node;
 use super::{Checked, Named, distinct, reject};
-use crate::program::{Expr, FunctionId, Kind, Operation, Ty};
+use crate::tree::{Expr, FunctionId, Kind, Operation, Ty};
 use langc_frontend::Span;
 use langc_frontend::topaz::ast::{Item, Word};
 
@@ -116,7 +116,7 @@ impl<'a> Body<'_, 'a> {
         };
         match word {
             "none" => self.call_named("none", Vec::new(), span),
-            truth => Ok(Expr::new(Kind::Integer((truth == "true").into()), Ty::Bit, span)),
+            truth => Ok(Expr::integer(truth == "true", Ty::Bit, span)),
         }
     }
 

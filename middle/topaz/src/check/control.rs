@@ -3,7 +3,7 @@
 use super::body::{Body, Use};
 use super::grouping::Node;
 use super::{Checked, Ending, reject};
-use crate::program::{Complaint, Expr, Kind, Operation, Place, Ty, TypeId};
+use crate::tree::{Complaint, Expr, Kind, Place, Ty, TypeId};
 use langc_frontend::Span;
 use langc_frontend::topaz::ast::{Item, ItemKind, Word};
 use langc_ssa::Comparison;
@@ -95,7 +95,7 @@ impl<'a> Body<'_, 'a> {
                 Ty::Never,
                 span,
             ),
-            false => Expr::sequence(Vec::new(), span),
+            false => Expr::nothing(span),
         };
         Ok(Expr::sequence(vec![keep, self.choice(checked, otherwise, usage, span)?], span))
     }
@@ -110,14 +110,8 @@ impl<'a> Body<'_, 'a> {
         let (keep, subject) = self.kept(subject);
         let mut checked = Vec::new();
         for (names, block) in cases(&args[1])? {
-            let is_named = |name| {
-                Expr::operation(
-                    Operation::Compare(Comparison::Eq),
-                    vec![subject.clone(), self.symbol(name)],
-                    Ty::Bit,
-                    span,
-                )
-            };
+            let is_named =
+                |name| Expr::compare(Comparison::Eq, subject.clone(), self.symbol(name), span);
             let any = Kind::Logic {
                 decisive: true,
                 conditions: names.into_iter().map(is_named).collect(),
@@ -182,9 +176,8 @@ impl<'a> Body<'_, 'a> {
         self.loops += 1;
         let parts = self.perhaps(|this| {
             let test = this.last_condition(test.block()?, test.span())?;
-            let step = step.map_or(Ok(Expr::sequence(Vec::new(), span)), |step| {
-                this.block(step, Use::Dropped)
-            })?;
+            let step =
+                step.map_or(Ok(Expr::nothing(span)), |step| this.block(step, Use::Dropped))?;
             Checked::Ok([test, this.block(body, Use::Dropped)?, step])
         });
         self.loops -= 1;

@@ -1,8 +1,9 @@
 //! Brings values to the types of their places: flexible integers, wrapping and unwrapping.
 
 use super::body::Body;
+use super::body::no_value;
 use super::{Checked, reject};
-use crate::program::{Complaint, Expr, Kind, Operation, Ty, TypeId};
+use crate::tree::{Complaint, Expr, Kind, Operation, Ty, TypeId};
 use langc_frontend::{Diagnostic, Span};
 
 impl Body<'_, '_> {
@@ -50,14 +51,14 @@ impl Body<'_, '_> {
         let mut common = Ty::Never;
         for value in &values {
             common = match (&common, &value.ty) {
-                (_, Ty::Nothing) => return value.missing(),
+                (_, Ty::Nothing) => return no_value(value.span),
                 (Ty::Never, ty) | (Ty::Flexible, ty @ Ty::Integer(_)) => ty.clone(),
                 (&Ty::Value(a), &Ty::Value(b)) => Ty::Value(self.checker.common_base(a, b)),
                 _ => common,
             };
         }
         for value in values {
-            let placeholder = Expr::sequence(Vec::new(), value.span);
+            let placeholder = Expr::nothing(value.span);
             *value = self.fit(std::mem::replace(value, placeholder), &common)?;
         }
         Ok(common)

@@ -8,15 +8,17 @@ mod builtins;
 mod calls;
 mod control;
 mod declarations;
+mod entries;
 mod fitting;
 mod grouping;
+mod implementations;
 mod operators;
 mod paths;
 mod types;
 mod values;
 
-use crate::program::{Function, FunctionId, GlobalId, MethodId, Program, Ty, TypeId};
 use crate::sources::Sources;
+use crate::tree::{Function, FunctionId, GlobalId, MethodId, Program, Ty, TypeId};
 use actions::Action;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::topaz::ast::{self, Symbol, Word};

@@ -3,7 +3,7 @@
 use super::body::Body;
 use super::grouping::Node;
 use super::{Checked, reject};
-use crate::program::{Expr, Operation, Ty};
+use crate::tree::{Expr, Operation, Ty};
 use langc_frontend::Diagnostic;
 use langc_frontend::topaz::ast::Word;
 use langc_ssa::{Comparison, IntOp};

@@ -3,7 +3,7 @@
 use super::body::{Body, Use};
 use super::grouping::{Node, is_built_in, too_deep};
 use super::{Checked, Named, reject};
-use crate::program::{Expr, Kind, Place, Ty};
+use crate::tree::{Expr, Kind, Place, Ty};
 use langc_frontend::MAX_NESTING;
 use langc_frontend::topaz::ast::{Item, ItemKind, Word};
 use langc_frontend::{Diagnostic, Span};
@@ -129,7 +129,7 @@ impl<'a> Body<'_, 'a> {
     }
 
     /// The variable of that name, which gets type `ty` if it is new.
-    pub fn variable_for(&mut self, name: Word, ty: &Ty) -> (Place, Ty) {
+    fn variable_for(&mut self, name: Word, ty: &Ty) -> (Place, Ty) {
         let ty = ty.clone().settled();
         self.variable(name).unwrap_or_else(|| (Place::Variable(self.declare(name, ty.clone())), ty))
     }

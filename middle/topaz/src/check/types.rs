@@ -1,8 +1,8 @@
 //! Topaz types: their names, their hierarchy and their properties; and types as they are written.
 
 use super::{Checked, Checker, defined_twice, reject};
-use crate::program::{TopazType, Ty, TypeId};
 use crate::sources::Sources;
+use crate::tree::{TopazType, Ty, TypeId};
 use cranelift_entity::SecondaryMap;
 use langc_frontend::topaz::ast::{self, Symbol, Word};
 use langc_frontend::{Diagnostic, Span};
@@ -155,7 +155,7 @@ impl<'a> Checker<'a> {
         self.type_names[&Symbol::from(name)]
     }
 
-    pub fn find_type(&self, name: Symbol) -> Option<TypeId> {
+    fn find_type(&self, name: Symbol) -> Option<TypeId> {
         match name.as_str() {
             "val!" | "any-type!" => Some(self.root()),
             name => self.type_names.get(&name.strip_prefix("any-").unwrap_or(name).into()).copied(),

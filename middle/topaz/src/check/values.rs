@@ -3,7 +3,7 @@
 use super::body::{Body, Use};
 use super::grouping::Node;
 use super::{Checked, reject};
-use crate::program::{Complaint, Expr, Kind, Operation, Place, Ty, TypeId};
+use crate::tree::{Complaint, Expr, Kind, Operation, Place, Ty, TypeId};
 use langc_frontend::topaz::ast::{Item, Word};
 use langc_frontend::{Diagnostic, Span};
 use langc_ssa::{Comparison, IntOp};
@@ -76,7 +76,7 @@ impl<'a> Body<'_, 'a> {
         Ok(args)
     }
 
-    /// Adds what has to come first to `steps`.
+    /// The items of a `block!`, as the arguments of a maker. Adds what has to come first to `steps`.
     fn arguments_from_block(
         &mut self,
         ty: TypeId,
@@ -84,83 +84,69 @@ impl<'a> Body<'_, 'a> {
         spec: &Node<'a>,
         steps: &mut Vec<Expr>,
     ) -> Checked<Vec<Expr>> {
-        let (block_type, any, span) =
-            (self.checker.known_type("block!"), self.checker.any_value(), spec.span());
-        let block = self.fitting(spec, &Ty::Value(block_type))?;
-        let mut keep = |this: &mut Self, value| {
-            let (assign, read) = this.kept(value);
-            steps.push(assign);
-            read
-        };
-        let block = keep(self, block);
-        let mut property =
-            |name: &str, wanted: Ty| match self.checker.property(block_type, name.into()) {
-                Some((index, ty)) if ty == wanted => Ok(keep(
-                    self,
-                    Expr::new(Kind::Read(Place::Property(block.clone().into(), index)), ty, span),
-                )),
-                _ => reject(
-                    span,
-                    format!(
-                        "this needs the property `{name}: {}` of `block!`",
-                        self.checker.show(&wanted)
-                    ),
-                ),
-            };
-        let (values, position) =
-            (property("values", Ty::Array(any.clone().into()))?, property("pos", Ty::INT)?);
+        let span = spec.span();
+        let [values, position] = self.open_block_value(spec, steps)?;
         let after = |count: usize| {
-            let count = Expr::new(Kind::Integer(count as i128), Ty::INT, span);
-            Expr::operation(
-                Operation::Arithmetic(IntOp::Add),
-                vec![position.clone(), count],
-                Ty::INT,
-                span,
-            )
+            let operands = vec![position.clone(), Expr::integer(count as u64, Ty::INT, span)];
+            Expr::operation(Operation::Arithmetic(IntOp::Add), operands, Ty::INT, span)
         };
-        let length = Expr::operation(Operation::Length, vec![values.clone()], Ty::INT, span);
-        let differs = Expr::operation(
-            Operation::Compare(Comparison::Ne),
-            vec![after(params.len()), length],
-            Ty::Bit,
-            span,
-        );
+
         let made = &self.checker.program.types[ty];
-        let refuse = Expr::failure(
-            vec![Expr::text(&format!("wrong number of values for {}", made.name), span)],
-            span,
-        );
-        let names =
-            made.maker.map(|maker| self.checker.maker_params[maker].clone()).unwrap_or_default();
-        steps.push(self.choice(
-            vec![(differs, refuse)],
-            Expr::sequence(Vec::new(), span),
-            Use::Dropped,
-            span,
-        )?);
-        let argument = |(index, (param, name)): (usize, (&Ty, _))| {
-            let item = Expr::new(
-                Kind::Read(Place::Element(Box::new([values.clone(), after(index)]))),
-                any.clone(),
-                span,
-            );
-            match *param {
-                Ty::Value(wanted) => Ok(self.require(
-                    item,
-                    &[wanted],
-                    Complaint("make does not accept ".into(), format!(" for {name}")),
-                )),
-                _ if param.name().is_some() => Ok(self.unwrap(item, param)),
-                _ => reject(
+        let length = Expr::operation(Operation::Length, vec![values.clone()], Ty::INT, span);
+        let differs = Expr::compare(Comparison::Ne, after(params.len()), length, span);
+        let message = Expr::text(&format!("wrong number of values for {}", made.name), span);
+        let refusal = (differs, Expr::failure(vec![message], span));
+        steps.push(self.choice(vec![refusal], Expr::nothing(span), Use::Dropped, span)?);
+
+        let names = made.maker.map(|maker| self.checker.maker_params[maker].clone());
+        let mut args = Vec::new();
+        for (index, (param, name)) in params.iter().zip(names.unwrap_or_default()).enumerate() {
+            let place = Place::Element(Box::new([values.clone(), after(index)]));
+            let item = Expr::new(Kind::Read(place), self.checker.any_value(), span);
+            args.push(self.argument_from_item(item, param, &name)?);
+        }
+        Ok(args)
+    }
+
+    /// Evaluates a `block!` in `steps`, and gives its `values` and its `pos`.
+    fn open_block_value(&mut self, spec: &Node<'a>, steps: &mut Vec<Expr>) -> Checked<[Expr; 2]> {
+        let (block_type, span) = (self.checker.known_type("block!"), spec.span());
+        let values = Ty::Array(self.checker.any_value().into());
+        let block = self.fitting(spec, &Ty::Value(block_type))?;
+        let (keep, block) = self.kept(block);
+        steps.push(keep);
+        let mut property = |name: &str, wanted: Ty| {
+            let found = self.checker.property(block_type, name.into());
+            let Some((index, ty)) = found.filter(|(_, ty)| *ty == wanted) else {
+                let wanted = self.checker.show(&wanted);
+                return reject(
                     span,
-                    format!(
-                        "no value of a `block!` converts to the `{}` of `{name}`",
-                        self.checker.show(param)
-                    ),
-                ),
-            }
+                    format!("this needs the property `{name}: {wanted}` of `block!`"),
+                );
+            };
+            let place = Place::Property(block.clone().into(), index);
+            let (keep, read) = self.kept(Expr::new(Kind::Read(place), ty, span));
+            steps.push(keep);
+            Ok(read)
         };
-        params.iter().zip(names).enumerate().map(argument).collect()
+        Ok([property("values", values)?, property("pos", Ty::INT)?])
+    }
+
+    fn argument_from_item(&mut self, item: Expr, param: &Ty, name: &str) -> Checked<Expr> {
+        match *param {
+            Ty::Value(wanted) => {
+                let complaint = Complaint("make does not accept ".into(), format!(" for {name}"));
+                Ok(self.require(item, &[wanted], complaint))
+            }
+            _ if param.name().is_some() => Ok(self.unwrap(item, param)),
+            _ => {
+                let ty = self.checker.show(param);
+                reject(
+                    item.span,
+                    format!("no value of a `block!` converts to the `{ty}` of `{name}`"),
+                )
+            }
+        }
     }
 
     fn clone_value(&mut self, original: &Node<'a>, inits: &Node<'a>, span: Span) -> Checked<Expr> {

@@ -2,7 +2,7 @@
 //! Empty arrays share one static buffer, and the items beyond an array's length are zero.
 
 use super::{Job, Lowerer, lower_type};
-use crate::program::{Operation, Ty};
+use crate::tree::{Operation, Ty};
 use langc_ssa::counted::{Buffer, Field, LENGTH};
 use langc_ssa::{CheckKind, Comparison, Constant, CountedOp, IntOp, Interval, Type, Value};
 
@@ -130,7 +130,7 @@ impl Lowerer<'_, '_, '_> {
         self.code.narrow(count, Interval::unsigned(63))
     }
 
-    pub fn as_length(&mut self, value: Value) -> Value {
+    fn as_length(&mut self, value: Value) -> Value {
         self.code.narrow(value, LENGTH.range().expect("a length is an integer"))
     }
 

@@ -2,9 +2,9 @@
 
 use super::text::CHAR;
 use super::{Job, Lowerer};
-use crate::interface::INTEGERS;
-use crate::program::{Export, Ty};
+use crate::tree::{Export, Ty};
 use langc_ssa::interface::Boundary;
+use langc_ssa::interface::SINT64;
 use langc_ssa::{Callee, CountedOp, Type, Value, Values};
 
 impl Lowerer<'_, '_, '_> {
@@ -21,9 +21,9 @@ impl Lowerer<'_, '_, '_> {
         for (result, _) in results
             .iter_mut()
             .zip(&export.results)
-            .filter(|(_, boundary)| **boundary == Boundary::Int(INTEGERS))
+            .filter(|(_, boundary)| **boundary == Boundary::Int(SINT64))
         {
-            *result = self.fit(*result, INTEGERS);
+            *result = self.fit(*result, SINT64);
         }
         let given: Values = results
             .into_iter()
@@ -35,7 +35,7 @@ impl Lowerer<'_, '_, '_> {
 
     fn receive(&mut self, boundary: Boundary, parts: &[Value]) -> Value {
         match boundary {
-            Boundary::Int(range) if range != INTEGERS => {
+            Boundary::Int(range) if range != SINT64 => {
                 self.convert_scalar(parts[0], &Ty::INT, &Ty::Char)
             }
             Boundary::Text => {

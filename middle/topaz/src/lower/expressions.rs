@@ -1,7 +1,7 @@
 //! Control flow and calls.
 
 use super::{Job, Lowerer, lower_type};
-use crate::program::{Expr, Kind, Operation, Place, Ty};
+use crate::tree::{Expr, Kind, Operation, Place, Ty};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{Block, Callee, Comparison, Type, Value, Values, Variable};
 

@@ -4,7 +4,7 @@ use super::arrays::item_type;
 use super::runtime::Support;
 use super::text::Readable;
 use super::{Job, Lowerer, lower_type};
-use crate::program::{Expr, Operation, Place, Ty};
+use crate::tree::{Expr, Operation, Place, Ty};
 use langc_ssa::{Block, CheckKind, CountedOp, IntOp, Interval, Type, Value, Values};
 use std::rc::Rc;
 

@@ -12,7 +12,7 @@ mod start;
 mod text;
 mod values;
 
-use crate::program::{FunctionId, GlobalId, MethodId, Program, Ty, TypeId, VariableId};
+use crate::tree::{FunctionId, GlobalId, MethodId, Program, Ty, TypeId, VariableId};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::{FileId, SourceMap, Span};
 use langc_ssa::counted::{Class, Code, LENGTH};
@@ -83,6 +83,7 @@ enum Job {
     Decode,
     /// `(value, before, length, after, length)`: an error about the value's type.
     Complaint,
+    /// The array of `script-args`.
     Arguments,
 }
 

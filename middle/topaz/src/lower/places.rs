@@ -3,7 +3,7 @@
 use super::maps::Key;
 use super::values::static_type;
 use super::{Lowerer, lower_type};
-use crate::program::{GlobalId, Place, Ty};
+use crate::tree::{GlobalId, Place, Ty};
 use langc_ssa::counted::Field;
 use langc_ssa::{CheckKind, Type, Value, Variable};
 use std::rc::Rc;

@@ -1,7 +1,7 @@
 //! Arithmetic, and conversions from scalars.
 
 use super::{CODE_POINTS, Lowerer, lower_type};
-use crate::program::Ty;
+use crate::tree::Ty;
 use langc_ssa::{CheckKind, Comparison, FloatOp, IntOp, Interval, Scalar, Type, Value};
 
 pub const OVERFLOW: &str = "integer overflow";

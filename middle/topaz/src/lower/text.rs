@@ -4,7 +4,7 @@ use super::arrays::{Items, item_type};
 use super::runtime::{MALFORMED, Support, TOO_LARGE};
 use super::scalars::OVERFLOW;
 use super::{CODE_POINTS, Job, Lowerer};
-use crate::program::{Expr, Kind, Operation, Ty};
+use crate::tree::{Expr, Kind, Operation, Ty};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{CheckKind, Comparison, IntOp, Type, Value, Values};
 

@@ -5,7 +5,7 @@
 
 use super::arrays::Items;
 use super::{Entry, Job, Lowerer, Unit, lower_type, lowered};
-use crate::program::{Complaint, Expr, MethodId, TopazType, Ty, TypeId};
+use crate::tree::{Complaint, Expr, MethodId, TopazType, Ty, TypeId};
 use langc_frontend::Span;
 use langc_ssa::counted::Class;
 use langc_ssa::runtime::Runtime;

@@ -63,7 +63,10 @@ impl Builtins {
     pub fn new(entities: &mut PrimaryMap<EntityId, Entity>) -> Self {
         let mut table = Table { entities, builtins: Self::default(), namespace: CORE };
         table.entities();
-        table.attributes();
+        table.types();
+        table.core_attributes();
+        table.common_attributes();
+        table.type_attributes();
         table.named_types();
         table.units();
         table.commands();
@@ -201,6 +204,9 @@ impl Table<'_> {
         for (name, _) in shared {
             self.export(name, Value::Entity(self.builtins.entity(name)));
         }
+    }
+
+    fn types(&mut self) {
         self.define_classes("Parameterized", &[("Layout", Class::Layout)]);
         self.define_classes(
             "Type",
@@ -235,11 +241,13 @@ impl Table<'_> {
         self.entities[entity].schema = schema;
     }
 
-    fn attributes(&mut self) {
+    fn fitting<const N: usize>(&self, types: [&str; N]) -> [Takes; N] {
+        types.map(|name| Takes::Fitting(self.builtins.entity(name)))
+    }
+
+    fn core_attributes(&mut self) {
         use Takes::*;
-        let [unsigned, boolean, number, string, ty, layout, definition] =
-            ["UInt", "Bool", "Float", "String", "Type", "Layout", "Macro"]
-                .map(|it| Fitting(self.builtins.entity(it)));
+        let [boolean, ty, definition] = self.fitting(["Bool", "Type", "Macro"]);
         self.declare("Command", "Entity", &[("*macro", definition)]);
         self.declare("Alias", "Entity", &[("aliasee/for", Code)]);
         self.declare(
@@ -254,6 +262,12 @@ impl Table<'_> {
             "Entity",
             &[("representation/of", ty), ("locations/location/at", CodeList)],
         );
+    }
+
+    /// The attributes that every type has.
+    fn common_attributes(&mut self) {
+        use Takes::*;
+        let [unsigned, string, layout] = self.fitting(["UInt", "String", "Layout"]);
         self.declare(
             "Type",
             "Entity",
@@ -273,6 +287,11 @@ impl Table<'_> {
                 ("bit_count/bit_width", unsigned),
             ],
         );
+    }
+
+    fn type_attributes(&mut self) {
+        use Takes::*;
+        let [unsigned, boolean, number, ty] = self.fitting(["UInt", "Bool", "Float", "Type"]);
         for name in ["UInt", "SInt", "Bool", "Float"] {
             self.declare(name, "Type", &[("*bit_count", unsigned)]);
         }

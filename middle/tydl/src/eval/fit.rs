@@ -53,7 +53,7 @@ impl Evaluator<'_> {
     }
 
     /// The name as it is written, unless it is that of a local which holds an Identifier.
-    pub(super) fn identifier_in(&self, term: &Term) -> Option<Ustr> {
+    fn identifier_in(&self, term: &Term) -> Option<Ustr> {
         let name = term.identifier()?;
         let Term::Code(_, env) = term.unwrapped() else { return Some(name) };
         match env.locals().find(|local| local.name == name).map(|local| &local.binding.term) {

@@ -1,12 +1,11 @@
-//! Namespaces, `import`, and the scope of a file.
+//! `import`, and the scope of a file.
 
+use super::commands::Named;
 use super::term::{Argument, Env, Term};
-use super::units::DeclarationId;
 use super::{Evaluator, Key, Value};
 use crate::error::{Outcome, Stop, clash, fail, fail_with_hint};
 use langc_frontend::tydl::ast::Call;
-use langc_frontend::tydl::mapped_name;
-use langc_frontend::{Diagnostic, FileId, Span};
+use langc_frontend::{FileId, Span};
 use rustc_hash::{FxHashMap, FxHashSet};
 use ustr::Ustr;
 
@@ -37,12 +36,6 @@ impl Imports {
     }
 }
 
-/// What a namespace has under a name.
-struct Offer {
-    value: Value,
-    declaration: Option<DeclarationId>,
-}
-
 impl Evaluator<'_> {
     pub(super) fn dotted_name(&mut self, term: &Term) -> Outcome<Ustr> {
         term.identifier().map_or_else(|| fail(term.span(), "expected a name"), Ok)
@@ -56,21 +49,7 @@ impl Evaluator<'_> {
         env: &Env,
         span: Span,
     ) -> Outcome<()> {
-        let directive = self.builtins.command("import");
-        let (mut arguments, mut is_all) = (Vec::new(), false);
-        for argument in
-            self.spread(call, env, &self.schema_of(&Value::Command(directive.clone())))?
-        {
-            if argument.key != Some(Key::Name("all".into())) {
-                arguments.push(self.refuse_list_for_singular(argument)?);
-                continue;
-            }
-            is_all = true;
-            for further in self.open(&argument.term_or_empty(), true)?.items() {
-                arguments.push(self.refuse_list_for_singular(further)?);
-            }
-        }
-        let arguments = self.named_arguments(&directive, arguments, span)?;
+        let (arguments, mut is_all) = self.import_arguments(call, env, span)?;
         let (names, sources) =
             (self.names(arguments.get("identifiers"))?, self.names(arguments.get("sources"))?);
         match (&names[..], &sources[..]) {
@@ -107,6 +86,29 @@ impl Evaluator<'_> {
         Ok(())
     }
 
+    /// Also gives whether `all` is a key. What follows that counts as further arguments.
+    fn import_arguments(
+        &mut self,
+        call: &'static Call,
+        env: &Env,
+        span: Span,
+    ) -> Outcome<(Named, bool)> {
+        let directive = self.builtins.command("import");
+        let schema = self.schema_of(&Value::Command(directive.clone()));
+        let (mut arguments, mut is_all) = (Vec::new(), false);
+        for argument in self.spread(call, env, &schema)? {
+            if argument.key != Some(Key::Name("all".into())) {
+                arguments.push(self.refuse_list_for_singular(argument)?);
+                continue;
+            }
+            is_all = true;
+            for further in self.open(&argument.term_or_empty(), true)?.items() {
+                arguments.push(self.refuse_list_for_singular(further)?);
+            }
+        }
+        Ok((self.named_arguments(&directive, arguments, span)?, is_all))
+    }
+
     fn refuse_list_for_singular(&mut self, argument: Argument) -> Outcome<Argument> {
         match argument.key {
             Some(Key::Name(key))
@@ -134,119 +136,6 @@ impl Evaluator<'_> {
             None => Ok((self.dotted_name(&item.term_or_empty())?, item.span)),
         };
         items.unwrap_or_default().into_iter().map(name).collect()
-    }
-
-    /// Loads the Tydl file that is the module for a name.
-    fn module(&mut self, name: Ustr, span: Span) -> Outcome<Option<FileId>> {
-        let file = self.loader.find_peer(&mapped_name(&name), span).map_err(Stop::Error)?;
-        Ok(file.inspect(|&file| self.load(file)))
-    }
-
-    fn listed_files_of(&mut self, namespace: Ustr) -> Vec<FileId> {
-        let mut files = self.listed.clone();
-        files.iter().for_each(|&file| self.load(file));
-        files.retain(|file| self.units[file].namespace == namespace);
-        files
-    }
-
-    fn namespace_exists(&mut self, name: Ustr, span: Span) -> Outcome<bool> {
-        if self.builtins.namespace(name).is_some() {
-            return Ok(true);
-        }
-        if !self.namespaces.contains_key(&name) {
-            let mut files = self.listed_files_of(name);
-            match self.module(name, span)? {
-                Some(file) if files.contains(&file) => {}
-                Some(file) if self.units[&file].namespace == name => files.insert(0, file),
-                Some(file) if self.units[&file].is_incomplete => return Err(Stop::Reported),
-                Some(file) => {
-                    let title = format!(
-                        "`{}` does not declare the namespace `{name}`",
-                        self.file_name(file)
-                    );
-                    return fail_with_hint(
-                        span,
-                        title,
-                        format!("add `file namespace: {name}` to it"),
-                    );
-                }
-                None => {}
-            }
-            self.namespaces.insert(name, files);
-        }
-        Ok(!self.namespaces[&name].is_empty())
-    }
-
-    fn require_namespace(&mut self, name: Ustr, span: Span) -> Outcome<()> {
-        if self.namespace_exists(name, span)? {
-            return Ok(());
-        }
-        let hint = format!(
-            "it is sought in `{}.td`, beside this file and in the `-I` folders",
-            mapped_name(&name).replace('-', "_")
-        );
-        fail_with_hint(span, format!("there is no namespace `{name}`"), hint)
-    }
-
-    fn offers_of_files(&mut self, files: &[FileId], name: Ustr, span: Span) -> Outcome<Vec<Offer>> {
-        let mut offers = Vec::new();
-        for &file in files {
-            if let Some(id) = self.declared_or_spliced(file, name) {
-                offers.push(Offer { value: self.value_of(id, span)?, declaration: Some(id) });
-            }
-        }
-        Ok(offers)
-    }
-
-    fn offers_of_namespace(
-        &mut self,
-        namespace: Ustr,
-        name: Ustr,
-        span: Span,
-    ) -> Outcome<Vec<Offer>> {
-        if let Some(members) = self.builtins.namespace(namespace) {
-            return Ok(Vec::from_iter(
-                members.get(&name).map(|it| Offer { value: it.clone(), declaration: None }),
-            ));
-        }
-        let files = self.namespaces.get(&namespace).cloned().unwrap_or_default();
-        self.offers_of_files(&files, name, span)
-    }
-
-    /// The one thing that all the offers are.
-    fn choose(&self, mut offers: Vec<Offer>, name: Ustr, span: Span) -> Outcome<Option<Value>> {
-        let Some(last) = offers.pop() else { return Ok(None) };
-        let is_same = |offer: &&Offer| {
-            (offer.declaration.is_some() && offer.declaration == last.declaration)
-                || offer.value.is_identical(&last.value)
-        };
-        let Some(other) = offers.iter().find(|offer| !is_same(offer)) else {
-            return Ok(Some(last.value));
-        };
-        let mut error = Diagnostic::error(span, format!("`{name}` is ambiguous"));
-        for id in [other.declaration, last.declaration].into_iter().flatten() {
-            error = error.cause(self.declarations[id].span, "it could be this");
-        }
-        Err(error.hint(format!("choose one with `import {name} from: NAMESPACE`")).into())
-    }
-
-    pub(super) fn member_of_namespace(
-        &mut self,
-        namespace: Ustr,
-        name: Ustr,
-        span: Span,
-    ) -> Outcome<Option<Value>> {
-        let offers = self.offers_of_namespace(namespace, name, span)?;
-        if offers.is_empty() && self.is_incomplete(namespace) {
-            return Err(Stop::Reported);
-        }
-        self.choose(offers, name, span)
-    }
-
-    fn is_incomplete(&self, namespace: Ustr) -> bool {
-        self.namespaces
-            .get(&namespace)
-            .is_some_and(|files| files.iter().any(|it| self.units[it].is_incomplete))
     }
 
     /// What one import brings in under the name `written`.

@@ -4,7 +4,8 @@
 //! and each argument is evaluated where its parameter is used.
 
 use super::arguments::Opened;
-use super::commands::{Named, Site};
+use super::calls::Site;
+use super::commands::Named;
 use super::expression::Expected;
 use super::schema::{Parameter, Schema, Takes, name_of_key};
 use super::term::{Argument, Binding, Env, Substitutions, Term};

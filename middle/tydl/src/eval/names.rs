@@ -88,7 +88,7 @@ impl Evaluator<'_> {
             || entity.known.wrapped.is_some_and(|it| is_at(it, parameter.name))
     }
 
-    pub(super) fn unknown_name<T>(&self, name: Ustr, span: Span) -> Outcome<T> {
+    fn unknown_name<T>(&self, name: Ustr, span: Span) -> Outcome<T> {
         let title = format!("unknown name `{name}`");
         match self.builtins.namespace_of(name) {
             Some(namespace) => {

@@ -3,6 +3,7 @@
 mod array;
 mod enumeration;
 mod formula;
+mod open_record;
 mod overlay;
 mod record;
 mod scalar;
@@ -16,7 +17,7 @@ use crate::error::{Outcome, Stop, fail, fail_with_hint, if_specified, points_int
 use crate::eval::{Class, EntityId, Evaluator, Given, Value};
 use crate::shape::{Kind, Numbering, Order, Shape, Size, Traits};
 use langc_frontend::{Diagnostic, Span};
-use record::OpenRecord;
+use open_record::OpenRecord;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 

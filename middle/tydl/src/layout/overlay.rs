@@ -7,8 +7,10 @@ use super::{Context, Layouter, require_whole_bytes};
 use crate::error::{Outcome, Stop, fail, if_specified};
 use crate::eval::Given;
 use crate::formula::FieldPath;
+use crate::shape::Shape;
 use crate::shape::{Field, Piece, Placement, Size, Start};
 use langc_frontend::Span;
+use std::rc::Rc;
 use ustr::Ustr;
 
 impl Layouter<'_, '_> {
@@ -44,45 +46,12 @@ impl Layouter<'_, '_> {
             pieces.push(self.piece(field, path, &target)?);
             targets.push(target);
         }
-        let Some(mut start) = targets.iter().map(|it| it.start.clone()).min_by_key(|it| it.least)
-        else {
+        let Some(start) = joint_start(&targets) else {
             return fail(at.span, "this names no location");
         };
-        if targets.len() > 1 {
-            let is_one_word =
-                targets.iter().all(|it| !it.start.runs.is_empty() && it.start.least == start.least);
-            start.runs = targets
-                .iter()
-                .filter(|_| is_one_word)
-                .flat_map(|it| it.start.runs.clone())
-                .collect();
-            start.is_scattered = true;
-        }
         let position = if start.is_scattered { 0 } else { start.least as u64 };
-        let width = (1..=64).contains(&bits).then_some(bits as u32);
-        let shape = if_specified(self.part(
-            field.entity,
-            Context { start: position, width, ..context },
-            field.span,
-        ))?;
-        let shape = match shape {
-            Some(shape) => shape,
-            None if width.is_some() => {
-                return Err(Stop::Unspecified("bit_count".into(), field.span));
-            }
-            None => {
-                // At 64 bits it is abstract still, unless its width is all that it lacks.
-                self.part(
-                    field.entity,
-                    Context { start: position, width: Some(64), ..context },
-                    field.span,
-                )?;
-                return fail(
-                    at.span,
-                    format!("a scalar has 1 to 64 bits, and this location has {bits}"),
-                );
-            }
-        };
+        let shape =
+            self.located_shape(field, Context { start: position, ..context }, bits, at.span)?;
         if shape.size != Size::of(bits) {
             return fail(
                 field.span,
@@ -102,4 +71,36 @@ impl Layouter<'_, '_> {
         }
         Ok((shape, Placement::Pieces(pieces), self.relative(start)))
     }
+
+    /// The shape of a field whose location has `bits`. A scalar without a width takes that one.
+    fn located_shape(
+        &mut self,
+        field: &Declared,
+        context: Context,
+        bits: u64,
+        at: Span,
+    ) -> Outcome<Rc<Shape>> {
+        let width = (1..=64).contains(&bits).then_some(bits as u32);
+        match if_specified(self.part(field.entity, Context { width, ..context }, field.span))? {
+            Some(shape) => Ok(shape),
+            None if width.is_some() => Err(Stop::Unspecified("bit_count".into(), field.span)),
+            None => {
+                // At 64 bits it is abstract still, unless its width is all that it lacks.
+                self.part(field.entity, Context { width: Some(64), ..context }, field.span)?;
+                fail(at, format!("a scalar has 1 to 64 bits, and this location has {bits}"))
+            }
+        }
+    }
+}
+
+/// The start of a field that is made of these pieces, unless there are none.
+fn joint_start(pieces: &[Target]) -> Option<Start> {
+    let first = pieces.iter().map(|it| &it.start).min_by_key(|it| it.least)?;
+    if pieces.len() == 1 {
+        return Some(first.clone());
+    }
+    let is_one_word =
+        pieces.iter().all(|it| !it.start.runs.is_empty() && it.start.least == first.least);
+    let runs = pieces.iter().filter(|_| is_one_word).flat_map(|it| it.start.runs.clone());
+    Some(Start { runs: runs.collect(), is_scattered: true, ..first.clone() })
 }

@@ -1,6 +1,7 @@
 //! Places the fields of a Word among its bits.
 
-use super::record::{Declared, OpenRecord, Placed};
+use super::open_record::OpenRecord;
+use super::record::{Declared, Placed};
 use super::scalar::Draft;
 use super::target::Target;
 use super::{Context, Layouter};

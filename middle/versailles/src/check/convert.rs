@@ -72,14 +72,7 @@ impl Checker<'_> {
         let agree = |holds: bool| if holds { Ok(None) } else { Err(Mismatch(None)) };
         match (&*from, &*to) {
             (_, Kind::Dependent(binder, inner)) => {
-                let whole = self.changed(value, &inner.erased(), mode)?;
-                let variable = self.temporary(&inner.erased(), value.span);
-                let read = self.read(variable, value.span);
-                let statements = vec![
-                    self.assign(variable, whole),
-                    Statement::Let(binder.clone(), read.clone()),
-                ];
-                Ok(Some(Expr::block(statements, self.changed(&read, inner, mode)?)))
+                self.change_dependent(value, binder, inner, mode)
             }
             (Kind::Unknown(_), _) if target.is_dynamic() => {
                 agree(self.unify(&value.ty, &target.erased()))?;
@@ -101,15 +94,7 @@ impl Checker<'_> {
             ))),
             (Kind::List(item, length), Kind::List(new_item, new_length)) => {
                 let items = self.change_items(value, item, new_item, mode)?;
-                let Some(needed) = bound_value(new_length, value).filter(|_| length != new_length)
-                else {
-                    return Ok(items);
-                };
-                let check = Statement::Require(
-                    Expr::compare(Operator::Equal, value.length(), needed),
-                    OUT_OF_RANGE,
-                );
-                Ok(Some(Expr::block(vec![check], items.unwrap_or_else(|| value.clone()))))
+                Ok(if length == new_length { items } else { with_length(value, items, new_length) })
             }
             (Kind::Tuple(fields, _), Kind::Tuple(targets, _)) => {
                 self.change_tuple(value, fields, targets, target, mode)
@@ -117,17 +102,7 @@ impl Checker<'_> {
             (Kind::Function(arrow, ..), Kind::Function(new_arrow, ..))
                 if !weakens(*arrow, *new_arrow) =>
             {
-                let hint = match arrow {
-                    Arrow::Plain => {
-                        "a plain function has no reverse; `assume(f, g)` pairs two".into()
-                    }
-                    _ => format!(
-                        "`{}` claims a law that `{}` lacks",
-                        new_arrow.symbol(),
-                        arrow.symbol()
-                    ),
-                };
-                Err(Mismatch(Some(hint)))
+                Err(Mismatch(Some(stronger_arrow_hint(*arrow, *new_arrow))))
             }
             (Kind::Function(_, input, output), Kind::Function(arrow, new_input, new_output)) => {
                 self.change_function(value, [input, output], *arrow, [new_input, new_output], mode)
@@ -140,6 +115,22 @@ impl Checker<'_> {
     fn changed(&mut self, value: &Expr, target: &Type, mode: Mode) -> Result<Expr, Mismatch> {
         let result = self.change(value, target, mode)?;
         Ok(retyped(result.unwrap_or_else(|| value.clone()), target))
+    }
+
+    /// The bounds in `inner` read what `binder` binds of the value.
+    fn change_dependent(
+        &mut self,
+        value: &Expr,
+        binder: &Pattern,
+        inner: &Type,
+        mode: Mode,
+    ) -> Change {
+        let whole = self.changed(value, &inner.erased(), mode)?;
+        let variable = self.temporary(&inner.erased(), value.span);
+        let read = self.read(variable, value.span);
+        let statements =
+            vec![self.assign(variable, whole), Statement::Let(binder.clone(), read.clone())];
+        Ok(Some(Expr::block(statements, self.changed(&read, inner, mode)?)))
     }
 
     fn whole(&mut self, value: &Expr, target: &Type, mode: Mode) -> Change {
@@ -270,6 +261,21 @@ fn retyped(value: Expr, target: &Type) -> Expr {
     } else {
         Expr::new(ExprKind::Converted(value, ty.clone(), None), ty, span)
     }
+}
+
+fn stronger_arrow_hint(from: Arrow, to: Arrow) -> String {
+    match from {
+        Arrow::Plain => "a plain function has no reverse; `assume(f, g)` pairs two".into(),
+        _ => format!("`{}` claims a law that `{}` lacks", to.symbol(), from.symbol()),
+    }
+}
+
+/// Adds a check of the length, if one is stated, to what converting the items takes.
+fn with_length(list: &Expr, changed: Option<Expr>, length: &Bound) -> Option<Expr> {
+    let Some(needed) = bound_value(length, list) else { return changed };
+    let check =
+        Statement::Require(Expr::compare(Operator::Equal, list.length(), needed), OUT_OF_RANGE);
+    Some(Expr::block(vec![check], changed.unwrap_or_else(|| list.clone())))
 }
 
 fn bound_value(bound: &Bound, place: &Expr) -> Option<Expr> {

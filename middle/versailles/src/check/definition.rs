@@ -1,30 +1,16 @@
-//! `def` statements, and the declarations that later ones supply.
+//! `def` statements.
 
 use super::call::parts_of;
+use super::declaration::{Declaration, Declared};
 use super::janus::Claim;
-use super::parameters::{Statics, is_type_parameter, parameter};
+use super::parameters::{Statics, is_type_parameter};
 use super::scope::{Binding, Member, Usage};
 use super::statement::{Steps, untyped};
 use super::{Checker, Expected, Level, plain_value};
 use crate::tree::*;
 use crate::types::{Kind, Type};
 use langc_frontend::Diagnostic;
-use langc_frontend::versailles::ast::{self, Arrow, ExprKind as Syntax, StatementKind};
-use langc_frontend::versailles::names_in_expression;
-use ustr::UstrSet;
-
-pub struct Declaration {
-    pub name: ast::Name,
-    pub reverse: Option<ast::Name>,
-    pub kind: Declared,
-}
-
-#[derive(Clone)]
-pub enum Declared {
-    /// With the call that stands for it, and its stated type.
-    Promise(FunctionId, Expr, Type),
-    Template(usize),
-}
+use langc_frontend::versailles::ast::{self, Arrow, ExprKind as Syntax};
 
 pub fn is_function(def: &ast::Def) -> bool {
     let is_lambda = |value: &ast::Expr| matches!(*value.kind, Syntax::Lambda(_) | Syntax::Cases(_));
@@ -98,129 +84,6 @@ impl Checker<'_> {
     ) {
         self.bind(name.text, binding.clone());
         steps.members.insert(Member { name, binding, is_def: true, stated });
-    }
-
-    /// Reads `def f: (x: A) --> B = (x: A) -> e` as `def f(x: A): B = e`, so that `x` can be static.
-    fn with_parameters_moved_left(&self, def: &ast::Def) -> ast::Def {
-        let mut def = def.clone();
-        while let (None, Some(stated)) = (&def.janus, def.result.clone())
-            && let Syntax::DependentType(group, result) = &*stated.kind
-        {
-            let takes_type = parts_of(group).into_iter().any(is_type_parameter);
-            def.value = match def.value.as_ref().map(plain_lambda) {
-                None if takes_type => None,
-                Some(Some(case)) if self.binds_like(&case.pattern, group, &def) => {
-                    Some(case.body.clone())
-                }
-                Some(Some(case)) if takes_type && let Some(body) = renamed(case, group) => {
-                    Some(body)
-                }
-                _ => break,
-            };
-            def.groups.push(group.clone());
-            def.result = Some(result.clone());
-        }
-        def
-    }
-
-    /// Reads `def f = (x: A) -> e` as `def f(x: A) = e`, for the same reason.
-    fn with_lambdas_as_groups(&self, def: &ast::Def) -> ast::Def {
-        let mut def = def.clone();
-        while let (None, Some(value)) = (&def.result, def.value.clone())
-            && let Some(ast::Case { pattern, body, .. }) = plain_lambda(&value)
-            && self.binds_like(pattern, pattern, &def)
-        {
-            def.groups.push(pattern.clone());
-            def.value = Some(body.clone());
-        }
-        def
-    }
-
-    fn binds_like(&self, pattern: &ast::Expr, group: &ast::Expr, def: &ast::Def) -> bool {
-        let is_taken = |name| {
-            let mut earlier =
-                def.groups.iter().flat_map(parts_of).filter_map(|part| parameter(part)?.0);
-            !self.is_binder(name) || name == def.name.text || earlier.any(|it| it.text == name)
-        };
-        let binds_like = |part: &ast::Expr, stated: &ast::Expr| {
-            let Some((Some(name), ty)) = parameter(stated) else { return false };
-            let binds = match *untyped(part).kind {
-                Syntax::Name(text) => text == name.text && !is_taken(text),
-                Syntax::Marked(text) => text == name.text,
-                _ => false,
-            };
-            binds && parameter(part).is_none_or(|(_, own)| own.is_written_like(ty))
-        };
-        let is_tuple = |it: &ast::Expr| matches!(&*it.kind, Syntax::Tuple(parts) if parts.iter().all(|it| it.name.is_none()));
-        let (ours, theirs) = (parts_of(pattern), parts_of(group));
-        is_tuple(pattern) == is_tuple(group)
-            && ours.len() == theirs.len()
-            && ours.iter().zip(theirs).all(|(a, b)| binds_like(a, b))
-    }
-
-    /// Also reports names that the block has defined already.
-    fn take_declaration(&mut self, def: &ast::Def, steps: &mut Steps) -> Option<Declared> {
-        let position = steps.declarations.iter().position(|it| it.name.text == def.name.text);
-        let declaration =
-            position.filter(|_| def.value.is_some()).map(|it| steps.declarations.remove(it));
-        let declared: Vec<_> =
-            declaration.iter().flat_map(|it| [it.name].into_iter().chain(it.reverse)).collect();
-        for name in [def.name].into_iter().chain(reverse_name(def)) {
-            if let Some(earlier) = steps.members.get(name.text).filter(|member| member.is_def)
-                && declared.iter().all(|it| it.text != name.text)
-            {
-                let error =
-                    Diagnostic::error(name.span, format!("`{}` is defined twice", name.text));
-                self.report(error.cause(earlier.name.span, "first here"));
-            }
-        }
-        declaration.map(|it| it.kind)
-    }
-
-    pub(super) fn require_allowed_after_declaration(
-        &mut self,
-        statement: &ast::Statement,
-        steps: &Steps,
-    ) {
-        let Some(open) = steps.declarations.first() else { return };
-        let supplies =
-            |def: &ast::Def| steps.declarations.iter().any(|it| it.name.text == def.name.text);
-        match &statement.kind {
-            StatementKind::Pass | StatementKind::Type(_) => {}
-            StatementKind::Def(def) if def.value.is_none() || is_function(def) || supplies(def) => {
-            }
-            _ => self.report(
-                Diagnostic::error(
-                    statement.span,
-                    format!("this would run before `{}` has a value", open.name.text),
-                )
-                .cause(open.name.span, "declared here")
-                .hint("only types and functions can stand between a declaration and its value"),
-            ),
-        }
-    }
-
-    pub(super) fn require_supplied(&mut self, steps: &mut Steps) {
-        for Declaration { name, .. } in std::mem::take(&mut steps.declarations) {
-            let error = Diagnostic::error(
-                name.span,
-                format!("`{}` is declared, but never given a value", name.text),
-            );
-            self.report(error.hint("a later `def` in the same block must supply it"));
-        }
-    }
-
-    /// Gives a declared name its value.
-    fn supply(&mut self, promise: FunctionId, value: Expr, name: ast::Name) {
-        let declared = self.functions[promise].output.clone();
-        if !self.unify(&declared, &value.ty) {
-            let (ours, theirs) = (self.type_name(&value.ty), self.type_name(&declared));
-            let span = self.variables[self.functions[promise].parameter].span;
-            let error =
-                Diagnostic::error(name.span, format!("`{}` has the type `{ours}` here", name.text));
-            self.report(error.cause(span, format!("but is declared as `{theirs}`")));
-        }
-        self.functions[promise].body = Some(value);
     }
 
     fn value_def(
@@ -381,34 +244,6 @@ impl Checker<'_> {
         let janus = self.assemble_janus(vec![case], &claim, [&input.erased(), &output.erased()]);
         self.convert(janus, &Type::function(head.arrow, input, output))
     }
-}
-
-fn plain_lambda(value: &ast::Expr) -> Option<&ast::Case> {
-    let Syntax::Lambda(case) = &*value.kind else { return None };
-    matches!(case.arrow, None | Some(Arrow::Plain)).then_some(case)
-}
-
-/// The body of a lambda, after `let`s that give the parameters of `group` the lambda's names.
-fn renamed(lambda: &ast::Case, group: &ast::Expr) -> Option<ast::Expr> {
-    let (ours, theirs, span) = (parts_of(&lambda.pattern), parts_of(group), lambda.body.span);
-    let (mut mentioned, mut statements) = (UstrSet::default(), Vec::new());
-    names_in_expression(&lambda.body, &mut |name, _| _ = mentioned.insert(name));
-    for (&own, stated) in ours.iter().zip(&theirs) {
-        let name = parameter(stated)?.0?;
-        if matches!(*untyped(own).kind, Syntax::Name(text) | Syntax::Marked(text) if text == name.text)
-        {
-            continue;
-        }
-        if mentioned.contains(&name.text) {
-            return None;
-        }
-        let value = ast::Expr { kind: Syntax::Name(name.text).into(), span: own.span };
-        statements.push(StatementKind::Let(own.clone(), value));
-    }
-    statements.push(StatementKind::Return(lambda.body.clone()));
-    let statements = statements.into_iter().map(|kind| ast::Statement { kind, span }.into());
-    let block = Syntax::Block(ast::Body { statements: statements.collect(), span });
-    (ours.len() == theirs.len()).then(|| ast::Expr { kind: block.into(), span })
 }
 
 /// The expression that a result list returns.

@@ -5,7 +5,10 @@ mod branch;
 mod builtin;
 mod call;
 mod collection;
+mod compiler;
+mod constant;
 mod convert;
+mod declaration;
 mod definition;
 mod expression;
 mod function;
@@ -19,6 +22,7 @@ mod operator;
 mod parameters;
 mod pattern;
 mod repetition;
+mod respell;
 mod scope;
 mod statement;
 mod template;
@@ -26,15 +30,13 @@ mod through;
 mod type_expression;
 mod unify;
 
-pub use module::Compiler;
+pub use compiler::Compiler;
 
 use crate::tree::*;
 use crate::types::{Kind, Type};
-use crate::visit::{Event, Visitor};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
-use langc_frontend::versailles::ast;
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use scope::{Binding, Namespace, Scope, Usage};
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
@@ -252,63 +254,6 @@ impl Checker<'_> {
 
     fn mapped(&self, mapping: &Mapping, value: Expr) -> Expr {
         Expr::block(vec![self.assign(mapping.variable, value)], mapping.body.clone())
-    }
-
-    /// The variables that `expr` reads, also in the closures that it makes.
-    fn reads(&self, expr: &Expr) -> Vec<(VarId, Span)> {
-        let (mut reads, mut seen, mut pending) =
-            (Vec::new(), FxHashSet::default(), vec![expr.clone()]);
-        while let Some(next) = pending.pop() {
-            let mut note = |event: Event| match event {
-                Event::Read(variable) => reads.push((variable, next.span)),
-                Event::Expr(part) => match part.kind {
-                    ExprKind::Variable(variable) => reads.push((variable, part.span)),
-                    ExprKind::Closure(id) if self.functions[id].role != Role::Definition => {
-                        let both = [id].into_iter().chain(self.functions[id].reverse);
-                        let new = both.filter(|&it| seen.insert(it));
-                        pending.extend(new.filter_map(|it| self.functions[it].body.clone()));
-                    }
-                    _ => {}
-                },
-                Event::Bind(_) => {}
-            };
-            Visitor(&mut note).expr(&next);
-        }
-        reads
-    }
-
-    /// Reports that `value` has to be constant. A parameter in it may then become static.
-    fn demand_constant(&mut self, value: &Expr, span: Span, what: &str) {
-        if matches!(*self.kind(&value.ty), Kind::Error) {
-            return;
-        }
-        let (mut pending, mut seen) = (self.reads(value), FxHashSet::default());
-        while let Some((variable, _)) = pending.pop() {
-            self.wanted_constant.push(self.variables[variable].span);
-            let source = self.state.defined_values.get(&variable).filter(|_| seen.insert(variable));
-            pending.extend(source.into_iter().flat_map(|source| self.reads(source)));
-        }
-        let hint = "a constant is built from literals, types, operators, `def`s of constants, and the parameters of a top-level `def`";
-        self.report(Diagnostic::error(span, format!("{what} must be constant")).hint(hint));
-    }
-
-    fn constant_condition(&mut self, condition: &Expr, what: &str) -> Option<bool> {
-        if let Some(&Constant::Boolean(holds)) = condition.as_constant() {
-            return Some(holds);
-        }
-        self.demand_constant(condition, condition.span, what);
-        None
-    }
-
-    /// Also gives its value, if that is constant and depends on a static parameter.
-    fn condition(&mut self, condition: &ast::Expr) -> (Expr, Option<bool>) {
-        let before = self.static_mentions;
-        let condition = self.check(condition, &Kind::Boolean.into());
-        let decided = match condition.as_constant() {
-            Some(&Constant::Boolean(holds)) if self.static_mentions > before => Some(holds),
-            _ => None,
-        };
-        (condition, decided)
     }
 }
 

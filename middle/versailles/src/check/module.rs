@@ -1,145 +1,28 @@
-//! Whole files: programs, modules and the prelude.
+//! Modules, in files or in place, and the prelude.
 
 use super::scope::{Binding, Namespace};
 use super::statement::Steps;
-use super::{Checker, Context, Deferred, Level, State, builtin, plain_value};
+use super::{Checker, Context, Level, builtin, plain_value};
 use crate::tree::*;
 use crate::types::{Kind, Type};
 use langc_frontend::versailles::ast::{self, StatementKind};
-use langc_frontend::{Diagnostic, FileId, Loader, Span, versailles};
-use langc_ssa::interface::Interface;
-use rustc_hash::FxHashSet;
+use langc_frontend::{Diagnostic, FileId, Span, versailles};
 use std::rc::Rc;
 
-/// Checks the Versailles files of one program.
-#[derive(Default)]
-pub struct Compiler(State);
-
-impl Compiler {
-    /// Gives the function that runs the file's statements.
-    pub fn check_program(
-        &mut self,
-        file: FileId,
-        loader: &mut dyn Loader,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Option<FunctionId> {
-        self.run(file, loader, diagnostics, |checker| {
-            let body = checker.parse(file)?;
-            checker.state.modules.insert(file, None);
-            let statements = checker.program_statements(&body);
-            Some(checker.main(Expr::block(statements, Expr::tuple(Vec::new(), body.span))))
-        })
-    }
-
-    /// Gives the function that tests the laws of the file's januses. It returns the exit status.
-    pub fn check_law_tests(
-        &mut self,
-        file: FileId,
-        loader: &mut dyn Loader,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Option<FunctionId> {
-        self.run(file, loader, diagnostics, |checker| {
-            let mut body = checker.parse(file)?;
-            body.statements.retain(|statement| belongs_in_module(&statement.kind));
-            checker.state.modules.insert(file, None);
-            let module = checker.module_body(&body, &mut Steps::default());
-            checker.finish();
-            let tests =
-                checker.diagnostics.is_empty().then(|| checker.law_tests(&module, body.span))??;
-            Some(checker.main(tests))
-        })
-    }
-
-    /// Checks a module, unless that has been done.
-    pub fn check_module(
-        &mut self,
-        file: FileId,
-        loader: &mut dyn Loader,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) {
-        if !self.0.modules.contains_key(&file) {
-            self.run(file, loader, diagnostics, |checker| {
-                checker.file_module(file, start_of(file))
-            });
-        }
-    }
-
-    /// Checks a module that Lumi calls.
-    pub fn offer(
-        &mut self,
-        file: FileId,
-        loader: &mut dyn Loader,
-        diagnostics: &mut Vec<Diagnostic>,
-    ) -> Option<Interface> {
-        self.run(file, loader, diagnostics, |checker| {
-            let module = checker.file_module(file, start_of(file))?;
-            checker.finish();
-            checker.diagnostics.is_empty().then(|| checker.interface(file, &module))
-        })
-    }
-
-    pub fn program(&self) -> &Program {
-        &self.0.program
-    }
-
-    /// Gives nothing if there are errors.
-    fn run<T>(
-        &mut self,
-        file: FileId,
-        loader: &mut dyn Loader,
-        diagnostics: &mut Vec<Diagnostic>,
-        check: impl FnOnce(&mut Checker) -> Option<T>,
-    ) -> Option<T> {
-        let mut checker = Checker {
-            state: &mut self.0,
-            loader,
-            diagnostics: Vec::new(),
-            context: Context { title: "main".into(), ..Context::default() },
-            touched: Vec::new(),
-            ending: Vec::new(),
-            ended: Vec::new(),
-            static_mentions: 0,
-            wanted_constant: Vec::new(),
-            collectors: Vec::new(),
-            deferred: Deferred::default(),
-            is_too_deep: false,
-            outermost: Vec::new(),
-            uses_members: false,
-            foreseen: Default::default(),
-        };
-        let result = checker.load_prelude(start_of(file)).and_then(|()| check(&mut checker));
-        checker.finish();
-        checker.refuse_escaped_variables();
-        // Signatures and instances are checked more than once.
-        let (mut errors, mut seen) = (checker.diagnostics, FxHashSet::default());
-        errors.retain(|error| {
-            seen.insert((error.primary.as_ref().map(|it| it.span), error.title.clone()))
-        });
-        errors.sort_by_key(|error| error.primary.as_ref().map(|it| (it.span.file, it.span.start)));
-        let result = result.filter(|_| errors.is_empty());
-        diagnostics.extend(errors);
-        result
-    }
-}
-
-fn belongs_in_module(statement: &StatementKind) -> bool {
+pub fn belongs_in_module(statement: &StatementKind) -> bool {
     use StatementKind::*;
     matches!(statement, Def(_) | Let(..) | Require(_) | Type(_) | Module(..) | Pass)
 }
 
-fn start_of(file: FileId) -> Span {
-    Span { file, start: 0, end: 0 }
-}
-
 impl Checker<'_> {
-    fn main(&mut self, body: Expr) -> FunctionId {
+    pub(super) fn main(&mut self, body: Expr) -> FunctionId {
         let (id, _) = self.promise(&body.ty, Role::Ordinary, body.span);
         self.functions[id].body = Some(body);
         self.outermost.push(id);
         id
     }
 
-    fn parse(&mut self, file: FileId) -> Option<ast::Body> {
+    pub(super) fn parse(&mut self, file: FileId) -> Option<ast::Body> {
         let (body, errors) = versailles::parse(file, &self.loader.sources()[file]);
         let body = errors.is_empty().then_some(body);
         self.diagnostics.extend(errors);
@@ -157,7 +40,7 @@ impl Checker<'_> {
         None
     }
 
-    fn load_prelude(&mut self, span: Span) -> Option<()> {
+    pub(super) fn load_prelude(&mut self, span: Span) -> Option<()> {
         if self.prelude.is_some() {
             return Some(());
         }
@@ -220,7 +103,7 @@ impl Checker<'_> {
     }
 
     /// Inside a function its values are computed at once, as a part of `outer`.
-    fn module_body(&mut self, body: &ast::Body, outer: &mut Steps) -> Namespace {
+    pub(super) fn module_body(&mut self, body: &ast::Body, outer: &mut Steps) -> Namespace {
         let (is_local, mut steps) = (self.context.level == Level::Local, Steps::default());
         self.in_new_frame(|checker| {
             checker.context.definition_start = checker.variables.len();
@@ -277,7 +160,7 @@ impl Checker<'_> {
     }
 
     /// Does what has waited for inference.
-    fn finish(&mut self) {
+    pub(super) fn finish(&mut self) {
         loop {
             if let Some(used) = self.deferred.instances.pop() {
                 used.key.1.iter().for_each(|argument| self.settle(argument));

@@ -80,15 +80,7 @@ impl Checker<'_> {
                 let variable = self.bind_pattern_variable(ast::Name { text: *name, span }, ty);
                 self.retype(self.binder(variable), ty)
             }
-            Syntax::Typed(inner, stated) => {
-                let stated = self.stated_type(stated);
-                if self.is_unknown(ty) {
-                    self.unify(ty, &self.widened(&stated.erased()));
-                }
-                let inner = self.pattern(inner, &stated.erased());
-                let checked = self.retype(inner, &stated);
-                self.retype(checked, ty)
-            }
+            Syntax::Typed(inner, stated) => self.typed_pattern(inner, stated, ty),
             Syntax::When(inner, condition) => {
                 let inner = self.pattern(inner, ty);
                 Pattern::new(
@@ -98,14 +90,7 @@ impl Checker<'_> {
                 )
             }
             Syntax::Call(callee, inner) => {
-                let hint = Type::function(Arrow::Generic, self.unknown(), ty.clone());
-                // Branches would be converted to the hint, and so lose their laws.
-                let is_choice = matches!(
-                    *callee.kind,
-                    Syntax::If { .. } | Syntax::Block(_) | Syntax::Apply(..)
-                );
-                let janus =
-                    self.expression(callee, Some(&Expected::new(&hint)).filter(|_| !is_choice));
+                let janus = self.callee_from_output(callee, ty);
                 self.call_pattern(janus, inner, ty)
             }
             Syntax::Apply(inner, cases) => {
@@ -130,17 +115,26 @@ impl Checker<'_> {
                 };
                 self.operator_pattern(*operator, Operand { value, is_left }, inner, ty, span)
             }
-            _ => {
-                if self.context.is_reversible {
-                    let error =
-                        Diagnostic::error(span, "`_` loses information, so a janus cannot have it");
-                    self.report(
-                        error.hint("bind a variable, and drop it with `forget x default e`"),
-                    );
-                }
-                Pattern::new(PatternKind::Wildcard, ty.clone(), span)
-            }
+            _ => self.wildcard(ty, span),
         }
+    }
+
+    fn wildcard(&mut self, ty: &Type, span: Span) -> Pattern {
+        if self.context.is_reversible {
+            let error = Diagnostic::error(span, "`_` loses information, so a janus cannot have it");
+            self.report(error.hint("bind a variable, and drop it with `forget x default e`"));
+        }
+        Pattern::new(PatternKind::Wildcard, ty.clone(), span)
+    }
+
+    fn typed_pattern(&mut self, inner: &ast::Expr, stated: &ast::Expr, ty: &Type) -> Pattern {
+        let stated = self.stated_type(stated);
+        if self.is_unknown(ty) {
+            self.unify(ty, &self.widened(&stated.erased()));
+        }
+        let inner = self.pattern(inner, &stated.erased());
+        let checked = self.retype(inner, &stated);
+        self.retype(checked, ty)
     }
 
     fn value_pattern(&mut self, pattern: &ast::Expr, ty: &Type) -> Pattern {
@@ -214,6 +208,15 @@ impl Checker<'_> {
         let inner = self.pattern(inner, &input);
         let called = self.through_call(janus, inner);
         self.retype(called, ty)
+    }
+
+    /// Checks a janus of which only the output type is known.
+    fn callee_from_output(&mut self, callee: &ast::Expr, ty: &Type) -> Expr {
+        let hint = Type::function(Arrow::Generic, self.unknown(), ty.clone());
+        // Branches would be converted to the hint, and so lose their laws.
+        let is_choice =
+            matches!(*callee.kind, Syntax::If { .. } | Syntax::Block(_) | Syntax::Apply(..));
+        self.expression(callee, Some(&Expected::new(&hint)).filter(|_| !is_choice))
     }
 
     /// Checks cases of which only the output type is known, from that side if they allow it.

@@ -1,6 +1,6 @@
 //! Simple statements, each with its reverse where it stands in a janus.
 
-use super::definition::Declaration;
+use super::declaration::Declaration;
 use super::janus::{WeakStep, building_steps, matching_steps};
 use super::scope::{Binding, Namespace};
 use super::{Checker, Expected, Level, plain_value};
@@ -85,7 +85,7 @@ impl Checker<'_> {
     }
 
     /// Adds `let pattern = source`, where both are patterns of a janus, and its reverse.
-    pub(super) fn exchange(&self, pattern: Pattern, source: Pattern, steps: &mut Steps) {
+    fn exchange(&self, pattern: Pattern, source: Pattern, steps: &mut Steps) {
         building_steps(&source, &mut steps.weak);
         matching_steps(&pattern, &mut steps.weak);
         steps.forward.push(Statement::Let(pattern.clone(), self.build(&source)));

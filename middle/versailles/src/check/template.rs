@@ -4,7 +4,8 @@
 //! if none did; the parameters that then stand where a constant is needed are the static ones.
 
 use super::call::{Group, parts_of};
-use super::definition::{Declaration, Declared, reverse_name};
+use super::declaration::{Declaration, Declared};
+use super::definition::reverse_name;
 use super::parameters::{is_type_parameter, parameter};
 use super::scope::Binding;
 use super::statement::Steps;
@@ -160,35 +161,37 @@ impl Checker<'_> {
                 kind: Declared::Template(index),
             });
         }
-        let mut statics = self.wanted_parameters(def, &self.checkpoint());
         let earlier = declared.map(|index| self.state.templates.all[index].clone());
-        // A parameter that is passed on to a static one of the same function becomes static in turn.
-        loop {
-            let template = Rc::new(Template {
-                def: def.clone(),
-                statics: statics.clone(),
-                context: self.context.clone(),
-            });
-            match self.state.templates.all.get_mut(index) {
-                Some(slot) => *slot = template.clone(),
-                None => self.state.templates.all.push(template.clone()),
-            }
-            let known = statics.len();
-            statics.extend(self.probe(&template));
-            statics.sort_unstable();
-            statics.dedup();
-            if statics.len() == known {
-                break;
-            }
-        }
+        let statics = self.find_statics(def, index);
         if let Some(earlier) = earlier
-            .filter(|it| it.statics != statics || it.def.implicit.len() != def.implicit.len())
+            && (earlier.statics != statics || earlier.def.implicit.len() != def.implicit.len())
         {
             let error = Diagnostic::error(
                 def.name.span,
                 "this has other static parameters than its declaration",
             );
             self.report(error.cause(earlier.def.name.span, "declared here"));
+        }
+    }
+
+    /// Makes `def` the template with this index, and gives its static parameters. One that is
+    /// passed on to a static one of the same function becomes static in turn.
+    fn find_statics(&mut self, def: &ast::Def, index: usize) -> Vec<(usize, usize)> {
+        let mut statics = self.wanted_parameters(def, &self.checkpoint());
+        loop {
+            let context = self.context.clone();
+            let template =
+                Rc::new(Template { def: def.clone(), statics: statics.clone(), context });
+            match self.state.templates.all.get_mut(index) {
+                Some(slot) => *slot = template.clone(),
+                None => self.state.templates.all.push(template.clone()),
+            }
+            statics.extend(self.probe(&template));
+            statics.sort_unstable();
+            statics.dedup();
+            if statics.len() == template.statics.len() {
+                return statics;
+            }
         }
     }
 

@@ -1,7 +1,7 @@
 //! Variants. One without a payload is its index as a small integer. Any other is a record, which
 //! starts with the index if several variants are records.
 
-use super::Body;
+use super::Lowerer;
 use super::value::Val;
 use crate::types::Type;
 use langc_ssa::counted::Class;
@@ -20,7 +20,7 @@ impl Variants {
     }
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn variants(&self, ty: &Type) -> Variants {
         Variants(self.program.stored_payloads(ty))
     }

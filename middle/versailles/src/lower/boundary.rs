@@ -4,7 +4,7 @@ use super::call::Position;
 use super::list::List;
 use super::runtime::Support;
 use super::value::Val;
-use super::{Body, Unit};
+use super::{Lowerer, Unit};
 use crate::tree::{Export, OUT_OF_RANGE, Program};
 use crate::types::{Bound, Kind, Type};
 use langc_frontend::versailles::ast::Arrow;
@@ -23,14 +23,15 @@ pub fn define_requested(
     for (file, request) in requests {
         let Wanted::Function(index) = request.wanted else { continue };
         let export = &program.exports[file][index];
-        let mut body = Body::new(&mut unit, Code::offered(out, request.function, &export.name));
-        body.define_export(export);
-        body.code.finish();
+        let mut lowerer =
+            Lowerer::new(&mut unit, Code::offered(out, request.function, &export.name));
+        lowerer.define_export(export);
+        lowerer.code.finish();
     }
     unit.finish(out);
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     fn define_export(&mut self, export: &Export) {
         self.locate(export.value.span);
         let (mut value, mut ty) = (self.value(&export.value), export.value.ty.clone());

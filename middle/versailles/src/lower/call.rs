@@ -1,7 +1,7 @@
 //! Functions, closures and calls.
 
 use super::value::Val;
-use super::{Body, Job, Unit};
+use super::{Job, Lowerer, Unit};
 use crate::tree::{Expr, ExprKind, FunctionId, NO_MATCH, Role};
 use crate::types::{Kind, Type};
 use langc_ssa::{Callee, Constant, Signature, Type as Ssa, Value, Values};
@@ -47,7 +47,7 @@ fn makes_closure(body: &Expr) -> bool {
     }
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn define_direct(&mut self, id: FunctionId) {
         let (program, mut params) = (self.program, self.params().into_iter());
         let function = &program.functions[id];
@@ -175,14 +175,14 @@ impl Body<'_, '_> {
             self.title = function.name.to_string();
         }
         self.expanding.push(id);
-        let result = self.scoped(|body| {
-            let captures = body.unit.analysis.captures[id].clone();
+        let result = self.scoped(|this| {
+            let captures = this.unit.analysis.captures[id].clone();
             captures
                 .into_iter()
                 .zip(captured)
-                .for_each(|(variable, value)| body.bind(variable, value.clone()));
-            body.bind(function.parameter, argument);
-            body.expression(value, position)
+                .for_each(|(variable, value)| this.bind(variable, value.clone()));
+            this.bind(function.parameter, argument);
+            this.expression(value, position)
         });
         self.expanding.pop();
         (self.title, self.location) = outer;

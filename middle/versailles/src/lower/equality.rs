@@ -1,7 +1,7 @@
 //! Comparison by value, between types that may differ in their ranges.
 
 use super::value::Val;
-use super::{Body, Job};
+use super::{Job, Lowerer};
 use crate::types::{Kind, Type, pair_up};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{Block, Callee, Comparison, IntOp, Type as Ssa, Value};
@@ -9,7 +9,7 @@ use langc_ssa::{Block, Callee, Comparison, IntOp, Type as Ssa, Value};
 /// A value with its type.
 pub type Typed<'a> = (&'a Val, &'a Type);
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn compare_values(
         &mut self,
         comparison: Comparison,
@@ -100,20 +100,20 @@ impl Body<'_, '_> {
         let (left, right) = (self.unpack(a, &mut params), self.unpack(b, &mut params));
         if let Val::List(list) = left {
             let items = [a, b].map(|ty| self.item_type(ty));
-            self.count_to(list.length, |body, index| {
+            self.count_to(list.length, |this, index| {
                 let (ours, theirs) =
-                    (body.item(list, index, &items[0]), body.item(right.list(), index, &items[1]));
-                body.continue_if_equal((&ours, &items[0]), (&theirs, &items[1]), differs);
+                    (this.item(list, index, &items[0]), this.item(right.list(), index, &items[1]));
+                this.continue_if_equal((&ours, &items[0]), (&theirs, &items[1]), differs);
             });
             self.return_values(&[yes]);
         } else {
             let (ours, theirs) = (self.variants(a), self.variants(b));
-            self.for_each_variant(left.scalar(), &ours, |body, index, payload| {
-                let other = body.open_variant(right.scalar(), &theirs, index, differs);
+            self.for_each_variant(left.scalar(), &ours, |this, index, payload| {
+                let other = this.open_variant(right.scalar(), &theirs, index, differs);
                 if let (Some(ty), Some(other_type)) = (&ours.0[index], &theirs.0[index]) {
-                    body.continue_if_equal((&payload, ty), (&other, other_type), differs);
+                    this.continue_if_equal((&payload, ty), (&other, other_type), differs);
                 }
-                body.return_values(&[yes]);
+                this.return_values(&[yes]);
             });
         }
         self.switch_to(differs);

@@ -1,14 +1,15 @@
 //! Expressions.
 
-use super::Body;
+use super::Lowerer;
 use super::call::Position;
-use super::list::{End, List};
+use super::growth::End;
+use super::list::List;
 use super::value::Val;
 use crate::tree::*;
 use crate::types::Type;
 use langc_ssa::{Block, CheckKind, Value};
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn value(&mut self, expr: &Expr) -> Val {
         self.expression(expr, Position::Inner)
     }
@@ -33,31 +34,11 @@ impl Body<'_, '_> {
             }
             ExprKind::Field(tuple, index) => self.value(tuple).components()[*index].clone(),
             ExprKind::List(elements) => Val::List(self.list(elements, &self.item_type(&expr.ty))),
-            ExprKind::Count(..) => {
-                let source = self.source(expr);
-                Val::List(self.generate(source.count, &Type::integer(), |body, index| {
-                    body.source_item(&source, index)
-                }))
-            }
+            ExprKind::Count(..) => self.generated(expr, None, &Type::integer()),
             ExprKind::Map(list, mapping) => {
-                let source = self.source(list);
-                Val::List(self.generate(source.count, &self.item_type(&expr.ty), |body, index| {
-                    let item = body.source_item(&source, index);
-                    body.map(mapping, item)
-                }))
+                self.generated(list, Some(mapping), &self.item_type(&expr.ty))
             }
-            ExprKind::Text(pieces) => {
-                let values: Vec<_> = pieces.iter().map(|piece| self.value(piece)).collect();
-                Val::List(
-                    self.interpolate(
-                        &values
-                            .iter()
-                            .zip(pieces)
-                            .map(|(it, piece)| (it, &piece.ty))
-                            .collect::<Vec<_>>(),
-                    ),
-                )
-            }
+            ExprKind::Text(pieces) => self.text(pieces),
             ExprKind::Variant(index, payload) => {
                 let payload = payload.as_ref().map(|payload| self.value(payload));
                 Val::Scalar(self.new_variant(&self.variants(&expr.ty), *index, payload))
@@ -71,10 +52,8 @@ impl Body<'_, '_> {
                 self.primitive(*primitive, arguments, expr)
             }
             ExprKind::Within(value, least, end) => {
-                let (value, bounds) = (
-                    self.scalar(value),
-                    [least, end].map(|it| it.as_ref().map(|it| self.scalar(it))),
-                );
+                let value = self.scalar(value);
+                let bounds = [least, end].map(|bound| bound.as_ref().map(|it| self.scalar(it)));
                 self.locate(expr.span);
                 Val::Scalar(self.bounded(value, bounds, CheckKind::Overflow, OUT_OF_RANGE))
             }
@@ -111,10 +90,28 @@ impl Body<'_, '_> {
         }
     }
 
+    /// A new list with the items of `list`, each through the mapping if there is one.
+    fn generated(&mut self, list: &Expr, mapping: Option<&Mapping>, item: &Type) -> Val {
+        let source = self.source(list);
+        Val::List(self.generate(source.count, item, |this, index| {
+            let item = this.source_item(&source, index);
+            match mapping {
+                Some(mapping) => this.map(mapping, item),
+                None => item,
+            }
+        }))
+    }
+
+    fn text(&mut self, pieces: &[Expr]) -> Val {
+        let values: Vec<_> = pieces.iter().map(|piece| self.value(piece)).collect();
+        let typed: Vec<_> = values.iter().zip(pieces).map(|(it, piece)| (it, &piece.ty)).collect();
+        Val::List(self.interpolate(&typed))
+    }
+
     pub(super) fn map(&mut self, mapping: &Mapping, value: Val) -> Val {
-        self.scoped(|body| {
-            body.bind(mapping.variable, value);
-            body.value(&mapping.body)
+        self.scoped(|this| {
+            this.bind(mapping.variable, value);
+            this.value(&mapping.body)
         })
     }
 
@@ -135,7 +132,7 @@ impl Body<'_, '_> {
         let never = self.as_int(condition).map(|holds| usize::from(holds != 0));
         let sides = (0..2).filter(|&side| Some(side) != never).map(|side| {
             self.switch_to(blocks[side]);
-            let result = self.scoped(|body| build(body, side));
+            let result = self.scoped(|this| build(this, side));
             (self.current_block(), result)
         });
         sides.collect()
@@ -149,7 +146,7 @@ impl Body<'_, '_> {
         position: Position,
     ) -> Val {
         let arms =
-            self.branches(condition, |body, side| vec![body.expression(results[side], position)]);
+            self.branches(condition, |this, side| vec![this.expression(results[side], position)]);
         self.join(arms, std::slice::from_ref(ty)).remove(0)
     }
 

@@ -1,11 +1,11 @@
 //! Failures: a jump to the next case where one is being tried, and else an error with its line.
 
-use super::Body;
+use super::Lowerer;
 use langc_frontend::Span;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{Block, CheckKind, Location, Value};
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     /// Code of the prelude keeps the place of the call that it is expanded at.
     pub(super) fn locate(&mut self, span: Span) {
         if Some(span.file) != self.program.prelude {
@@ -33,7 +33,7 @@ impl Body<'_, '_> {
     pub(super) fn failure_block(&mut self, message: &str) -> Block {
         self.next_case.unwrap_or_else(|| {
             let block = self.new_block();
-            self.in_block(block, |body| body.fail_with(message));
+            self.in_block(block, |this| this.fail_with(message));
             block
         })
     }
@@ -47,7 +47,7 @@ impl Body<'_, '_> {
                 let failed = self.check(kind, condition);
                 failed
                     .into_iter()
-                    .for_each(|block| self.in_block(block, |body| body.fail_with(message)));
+                    .for_each(|block| self.in_block(block, |this| this.fail_with(message)));
             }
         }
     }

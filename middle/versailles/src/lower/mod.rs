@@ -11,6 +11,7 @@ mod call;
 mod equality;
 mod expression;
 mod failure;
+mod growth;
 mod list;
 mod number;
 mod operator;
@@ -78,19 +79,17 @@ struct Unit<'p> {
 
 impl<'p> Unit<'p> {
     fn new(program: &'p Program, sources: &'p SourceMap) -> Self {
-        let (functions, pending, classes, globals, strings) = Default::default();
-        let (analysis, main, empty_list) = (Analysis::of(program), None, None);
         Self {
             program,
             sources,
-            analysis,
-            main,
-            functions,
-            pending,
-            classes,
-            globals,
-            strings,
-            empty_list,
+            analysis: Analysis::of(program),
+            main: None,
+            functions: FxHashMap::default(),
+            pending: Vec::new(),
+            classes: FxHashMap::default(),
+            globals: FxHashMap::default(),
+            strings: FxHashMap::default(),
+            empty_list: None,
         }
     }
 
@@ -151,21 +150,21 @@ impl<'p> Unit<'p> {
 
     fn finish(&mut self, out: &mut ModuleBuilder) {
         while let Some((job, id)) = self.pending.pop() {
-            let mut body = Body::new(self, Code::new(out, id, ""));
+            let mut lowerer = Lowerer::new(self, Code::new(out, id, ""));
             match job {
-                Job::Direct(function) => body.define_direct(function),
-                Job::Entry(function) => body.define_entry(function),
-                Job::Equal(a, b) => body.define_equal(&a, &b),
-                Job::Show(ty) => body.define_show(&ty),
-                Job::MakeRoom(item) => body.define_make_room(&item),
+                Job::Direct(function) => lowerer.define_direct(function),
+                Job::Entry(function) => lowerer.define_entry(function),
+                Job::Equal(a, b) => lowerer.define_equal(&a, &b),
+                Job::Show(ty) => lowerer.define_show(&ty),
+                Job::MakeRoom(item) => lowerer.define_make_room(&item),
             }
-            body.code.finish();
+            lowerer.code.finish();
         }
     }
 }
 
 /// One function of the SSA that is being built.
-struct Body<'b, 'p> {
+struct Lowerer<'b, 'p> {
     code: Code<'b>,
     unit: &'b mut Unit<'p>,
     program: &'p Program,
@@ -185,23 +184,20 @@ struct Body<'b, 'p> {
     collectors: Vec<statement::Collector>,
 }
 
-impl<'b, 'p> Body<'b, 'p> {
+impl<'b, 'p> Lowerer<'b, 'p> {
     fn new(unit: &'b mut Unit<'p>, code: Code<'b>) -> Self {
-        let (values, trail, next_case, expanding, budget, is_cold, loop_types, collectors) =
-            Default::default();
-        let program = unit.program;
         Self {
             code,
+            program: unit.program,
             unit,
-            program,
-            values,
-            trail,
-            next_case,
-            expanding,
-            budget,
-            is_cold,
-            loop_types,
-            collectors,
+            values: FxHashMap::default(),
+            trail: Vec::new(),
+            next_case: None,
+            expanding: Vec::new(),
+            budget: 0,
+            is_cold: false,
+            loop_types: FxHashMap::default(),
+            collectors: Vec::new(),
         }
     }
 
@@ -219,7 +215,7 @@ impl<'b, 'p> Body<'b, 'p> {
     }
 }
 
-impl<'b> Deref for Body<'b, '_> {
+impl<'b> Deref for Lowerer<'b, '_> {
     type Target = Code<'b>;
 
     fn deref(&self) -> &Code<'b> {
@@ -227,7 +223,7 @@ impl<'b> Deref for Body<'b, '_> {
     }
 }
 
-impl DerefMut for Body<'_, '_> {
+impl DerefMut for Lowerer<'_, '_> {
     fn deref_mut(&mut self) -> &mut Self::Target {
         &mut self.code
     }

@@ -1,7 +1,7 @@
 //! Exact numbers. A number is a plain integer of the SSA while its range is known, and else a
 //! *tagged* word: a small integer, or a box that the Rust runtime works on.
 
-use super::Body;
+use super::Lowerer;
 use super::runtime::Support;
 use crate::tree::DIVISION_BY_ZERO;
 use crate::tree::OUT_OF_RANGE;
@@ -13,7 +13,7 @@ use langc_ssa::{Block, CheckKind, Comparison, IntOp, Interval, Type as Ssa, Valu
 /// The shifts that keep any machine word within the integers of the SSA.
 const SHORT_SHIFTS: Interval = Interval::new(0, 62);
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     /// What `fast` gives, unless it leaves for the block that it gets; then what `slow` gives.
     fn fast_or_slow(
         &mut self,
@@ -60,16 +60,16 @@ impl Body<'_, '_> {
             Some(range) if SMALL.covers(range) => self.small(number),
             Some(_) => self.fast_or_slow(
                 Ssa::Counted,
-                |body, slow| {
-                    let small = body.plain_or(number, SMALL, slow);
-                    body.small(small)
+                |this, slow| {
+                    let small = this.plain_or(number, SMALL, slow);
+                    this.small(small)
                 },
-                |body| {
+                |this| {
                     let (low, high) = (
-                        body.wrap(number, Interval::U64),
-                        body.binary_with(IntOp::Shr, number, 64),
+                        this.wrap(number, Interval::U64),
+                        this.binary_with(IntOp::Shr, number, 64),
                     );
-                    body.support(Support::FromWords, &[low, high])[0]
+                    this.support(Support::FromWords, &[low, high])[0]
                 },
             ),
         }
@@ -93,11 +93,11 @@ impl Body<'_, '_> {
         if self.plain_range(integer).is_some() {
             return self.wrap(integer, Interval::U64);
         }
-        let fast = |body: &mut Self, slow| {
-            let small = body.plain_or(integer, SMALL, slow);
-            body.wrap(small, Interval::U64)
+        let fast = |this: &mut Self, slow| {
+            let small = this.plain_or(integer, SMALL, slow);
+            this.wrap(small, Interval::U64)
         };
-        self.fast_or_slow(Ssa::U64, fast, |body| body.call_exact(Support::LowWord, &[integer]))
+        self.fast_or_slow(Ssa::U64, fast, |this| this.call_exact(Support::LowWord, &[integer]))
     }
 
     pub(super) fn number(&mut self, value: &RBig) -> Value {
@@ -141,14 +141,14 @@ impl Body<'_, '_> {
             let [left, right] = [left, right].map(|word| self.bits(word));
             return self.compare(comparison, left, right);
         }
-        let fast = |body: &mut Self, slow| {
+        let fast = |this: &mut Self, slow| {
             let [left, right] =
-                [left, right].map(|number| body.plain_or(number, Interval::ALL, slow));
-            body.compare(comparison, left, right)
+                [left, right].map(|number| this.plain_or(number, Interval::ALL, slow));
+            this.compare(comparison, left, right)
         };
-        self.fast_or_slow(Ssa::BOOL, fast, |body| {
-            let order = body.call_exact(Support::Compare, &[left, right]);
-            body.compare_with(comparison, order, 0)
+        self.fast_or_slow(Ssa::BOOL, fast, |this| {
+            let order = this.call_exact(Support::Compare, &[left, right]);
+            this.compare_with(comparison, order, 0)
         })
     }
 
@@ -181,15 +181,15 @@ impl Body<'_, '_> {
             _ => [Interval::I64; 2],
         };
         let range = bounded_result(op, known).filter(|range| range.is_representable());
-        let fast = |body: &mut Self, slow| {
+        let fast = |this: &mut Self, slow| {
             let (left, right) =
-                (body.plain_or(left, limits[0], slow), body.plain_or(right, limits[1], slow));
-            let exact = body.binary(op, left, right);
-            if range.is_some() { exact } else { body.tagged(exact) }
+                (this.plain_or(left, limits[0], slow), this.plain_or(right, limits[1], slow));
+            let exact = this.binary(op, left, right);
+            if range.is_some() { exact } else { this.tagged(exact) }
         };
-        self.fast_or_slow(range.map_or(Ssa::Counted, Ssa::Int), fast, |body| {
-            let exact = body.call_exact(exact_function(op), &[left, right]);
-            range.map_or(exact, |range| body.word(exact, range))
+        self.fast_or_slow(range.map_or(Ssa::Counted, Ssa::Int), fast, |this| {
+            let exact = this.call_exact(exact_function(op), &[left, right]);
+            range.map_or(exact, |range| this.word(exact, range))
         })
     }
 
@@ -226,17 +226,17 @@ impl Body<'_, '_> {
 
     /// The integer, saturated to a range of small ones.
     pub(super) fn saturated(&mut self, integer: Value, range: Interval) -> Value {
-        let fast = |body: &mut Self, slow| {
-            let plain = body.plain_or(integer, Interval::ALL, slow);
-            body.clamp(plain, range)
+        let fast = |this: &mut Self, slow| {
+            let plain = this.plain_or(integer, Interval::ALL, slow);
+            this.clamp(plain, range)
         };
         if self.plain_range(integer).is_some() {
             return self.clamp(integer, range);
         }
-        self.fast_or_slow(Ssa::Int(range), fast, |body| {
-            let [least, most] = [range.min(), range.max()].map(|end| body.int(end));
-            let is_low = body.compare_numbers(Comparison::Lt, integer, least);
-            body.select(is_low, least, most)
+        self.fast_or_slow(Ssa::Int(range), fast, |this| {
+            let [least, most] = [range.min(), range.max()].map(|end| this.int(end));
+            let is_low = this.compare_numbers(Comparison::Lt, integer, least);
+            this.select(is_low, least, most)
         })
     }
 }

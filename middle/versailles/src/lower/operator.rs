@@ -1,6 +1,6 @@
 //! Binary operators.
 
-use super::Body;
+use super::Lowerer;
 use super::call::Position;
 use super::runtime::Support;
 use super::value::Val;
@@ -48,7 +48,7 @@ fn constant_mask(operator: Operator, right: &Expr) -> Option<u64> {
     }
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn operate(
         &mut self,
         operator: Operator,

@@ -1,13 +1,13 @@
 //! Matching, and cases.
 
-use super::Body;
+use super::Lowerer;
 use super::call::Position;
 use super::value::{Arm, Val};
 use crate::tree::*;
 use crate::types::Type;
 use langc_ssa::{CheckKind, Comparison, IntOp};
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn match_pattern(&mut self, pattern: &Pattern, value: Val) {
         match &pattern.kind {
             PatternKind::Wildcard => {}
@@ -67,7 +67,7 @@ impl Body<'_, '_> {
     ) -> Vec<Arm> {
         let arms = (0..count).map(|index| {
             let next = self.new_block();
-            let values = self.scoped(|body| case(body, index, next));
+            let values = self.scoped(|this| case(this, index, next));
             let end = self.current_block();
             self.switch_to(next);
             (end, values)
@@ -86,9 +86,9 @@ impl Body<'_, '_> {
         position: Position,
     ) -> Val {
         let value = self.value(value);
-        let arms = self.in_turn(cases.len(), whole, |body, index, next| {
-            body.trying(next, |body| body.match_pattern(&cases[index].0, value.clone()));
-            vec![body.expression(&cases[index].1, position)]
+        let arms = self.in_turn(cases.len(), whole, |this, index, next| {
+            this.trying(next, |this| this.match_pattern(&cases[index].0, value.clone()));
+            vec![this.expression(&cases[index].1, position)]
         });
         self.join(arms, std::slice::from_ref(&whole.ty)).remove(0)
     }
@@ -99,10 +99,10 @@ impl Body<'_, '_> {
         check: Option<&ExitCheck>,
         whole: &Expr,
     ) -> Val {
-        let mut arms = self.in_turn(attempts.len(), whole, |body, index, next| {
+        let mut arms = self.in_turn(attempts.len(), whole, |this, index, next| {
             vec![
-                body.trying(next, |body| body.value(&attempts[index])),
-                Val::Scalar(body.int(index as u64)),
+                this.trying(next, |this| this.value(&attempts[index])),
+                Val::Scalar(this.int(index as u64)),
             ]
         });
         let types = [whole.ty.clone(), Type::integer()];
@@ -117,7 +117,7 @@ impl Body<'_, '_> {
                 );
                 self.continue_if(is_earlier, passed);
                 let mapping = Mapping { variable: check.result, body: opposite.clone() };
-                self.trying(next, |body| body.map(&mapping, joined[0].clone()));
+                self.trying(next, |this| this.map(&mapping, joined[0].clone()));
                 self.locate(whole.span);
                 self.fail_with(AMBIGUOUS_CASE);
                 self.switch_to(next);

@@ -1,49 +1,28 @@
 //! The operations that conversions and the prelude are made of.
 
-use super::Body;
+use super::Lowerer;
 use super::list::List;
 use super::runtime::Support;
 use super::value::Val;
 use crate::tree::*;
+use crate::types::Type;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{CheckKind, IntOp, Interval, Value};
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn primitive(
         &mut self,
         primitive: Primitive,
         arguments: &[Expr],
         whole: &Expr,
     ) -> Val {
-        let (values, zero): (Vec<_>, _) =
-            (arguments.iter().map(|it| self.value(it)).collect(), self.int(0));
+        let values: Vec<_> = arguments.iter().map(|it| self.value(it)).collect();
         self.locate(whole.span);
         match primitive {
-            Primitive::Index => {
-                let list = values[0].list();
-                let index = self.bounded(
-                    values[1].scalar(),
-                    [Some(zero), Some(list.length)],
-                    CheckKind::Bounds,
-                    OUT_OF_RANGE,
-                );
-                self.item(list, index, &whole.ty)
-            }
+            Primitive::Index => self.checked_item(values[0].list(), values[1].scalar(), &whole.ty),
             Primitive::Length => Val::Scalar(values[0].list().length),
             Primitive::Slice => {
-                let list = values[0].list();
-                let mut room = self.binary_with(IntOp::Add, list.length, 1);
-                let [from, count] = [&values[1], &values[2]].map(|number| {
-                    let number = self.bounded(
-                        number.scalar(),
-                        [Some(zero), Some(room)],
-                        CheckKind::Bounds,
-                        NO_MATCH,
-                    );
-                    room = self.binary(IntOp::Sub, room, number);
-                    number
-                });
-                Val::List(self.slice(list, from, count))
+                self.checked_slice(values[0].list(), [values[1].scalar(), values[2].scalar()])
             }
             Primitive::Floor if self.plain_range(values[0].scalar()).is_some() => values[0].clone(),
             Primitive::Floor => Val::Scalar(self.call_exact(Support::Floor, &[values[0].scalar()])),
@@ -83,6 +62,23 @@ impl Body<'_, '_> {
                 Val::unit()
             }
         }
+    }
+
+    fn checked_item(&mut self, list: List, index: Value, item: &Type) -> Val {
+        let bounds = [Some(self.int(0)), Some(list.length)];
+        let index = self.bounded(index, bounds, CheckKind::Bounds, OUT_OF_RANGE);
+        self.item(list, index, item)
+    }
+
+    fn checked_slice(&mut self, list: List, from_and_count: [Value; 2]) -> Val {
+        let (zero, mut room) = (self.int(0), self.binary_with(IntOp::Add, list.length, 1));
+        let [from, count] = from_and_count.map(|number| {
+            let number =
+                self.bounded(number, [Some(zero), Some(room)], CheckKind::Bounds, NO_MATCH);
+            room = self.binary(IntOp::Sub, room, number);
+            number
+        });
+        Val::List(self.slice(list, from, count))
     }
 
     pub(super) fn is_utf8(&mut self, list: List) -> Value {

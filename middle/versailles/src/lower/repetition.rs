@@ -3,7 +3,7 @@
 //! A carried integer starts with the range of its first value. If a round leaves one outside it,
 //! the loop is built again with more room, up to a tagged word; the earlier attempt is never entered.
 
-use super::Body;
+use super::Lowerer;
 use super::list::List;
 use super::value::{Arm, Val, union};
 use crate::tree::*;
@@ -32,7 +32,7 @@ fn roomy(ranges: &[Interval]) -> Interval {
         .unwrap_or(needed)
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn source(&mut self, list: &Expr) -> Source {
         let ExprKind::Count(from, to) = list.bare() else {
             let stored = self.value(list).list();
@@ -95,7 +95,7 @@ impl Body<'_, '_> {
         self.enter(head);
         let (index, was_cold) =
             (self.next_index(counter, count, after), std::mem::take(&mut self.is_cold));
-        self.scoped(|body| round(body, index));
+        self.scoped(|this| round(this, index));
         self.is_cold = was_cold;
         self.jump(head);
         self.switch_to(after);
@@ -123,39 +123,39 @@ impl Body<'_, '_> {
             Repetition::For { pattern, list, is_backward, body: statements } => {
                 let source = self.source(list);
                 let counter = self.counter(source.count);
-                self.rounds(carried, |body| {
-                    let exit = body.exit_arm(carried);
-                    let index = body.next_index(counter, source.count, exit.0);
+                self.rounds(carried, |this| {
+                    let exit = this.exit_arm(carried);
+                    let index = this.next_index(counter, source.count, exit.0);
                     let item = if *is_backward {
-                        body.source_item_from_end(&source, index)
+                        this.source_item_from_end(&source, index)
                     } else {
-                        body.source_item(&source, index)
+                        this.source_item(&source, index)
                     };
-                    body.match_pattern(pattern, item);
-                    body.statements(statements);
+                    this.match_pattern(pattern, item);
+                    this.statements(statements);
                     exit
                 });
             }
             Repetition::Until { entry, first, exit, second } => {
-                self.scoped(|body| {
+                self.scoped(|this| {
                     for it in carried {
-                        let value = body.read(it.from);
-                        body.bind_here(it.inside, value);
+                        let value = this.read(it.from);
+                        this.bind_here(it.inside, value);
                     }
-                    entry.iter().for_each(|entry| body.assert(entry, ASSERTION_FAILED));
+                    entry.iter().for_each(|entry| this.assert(entry, ASSERTION_FAILED));
                 });
-                self.rounds(carried, |body| {
-                    body.statements(first);
+                self.rounds(carried, |this| {
+                    this.statements(first);
                     let (is_done, arm, goes_on) =
-                        (body.scalar(exit), body.exit_arm(carried), body.new_block());
-                    body.branch(is_done, arm.0, goes_on);
-                    body.switch_to(goes_on);
-                    body.statements(second);
+                        (this.scalar(exit), this.exit_arm(carried), this.new_block());
+                    this.branch(is_done, arm.0, goes_on);
+                    this.switch_to(goes_on);
+                    this.statements(second);
                     if let Some(entry) = entry {
-                        let is_entry = body.scalar(entry);
-                        let is_later = body.not(is_entry);
-                        body.locate(entry.span);
-                        body.demand(CheckKind::Assertion, is_later, ASSERTION_FAILED);
+                        let is_entry = this.scalar(entry);
+                        let is_later = this.not(is_entry);
+                        this.locate(entry.span);
+                        this.demand(CheckKind::Assertion, is_later, ASSERTION_FAILED);
                     }
                     arm
                 });
@@ -184,12 +184,12 @@ impl Body<'_, '_> {
             (0..carried.len())
                 .for_each(|index| self.set_all(&variables[index], &initial[index], &types[index]));
             self.enter(head);
-            let (exit, next) = self.scoped(|body| {
+            let (exit, next) = self.scoped(|this| {
                 for (index, it) in carried.iter().enumerate() {
-                    let value = body.get_all(&variables[index], &types[index]);
-                    body.bind_here(it.inside, value);
+                    let value = this.get_all(&variables[index], &types[index]);
+                    this.bind_here(it.inside, value);
                 }
-                (round(body), carried.iter().map(|it| body.read(it.inside)).collect::<Vec<_>>())
+                (round(this), carried.iter().map(|it| this.read(it.inside)).collect::<Vec<_>>())
             });
             let needed: Vec<_> = carried
                 .iter()
@@ -217,9 +217,9 @@ impl Body<'_, '_> {
             Some(known) => {
                 // These variables are never set: they only stand for all that the type allows.
                 let nowhere = self.new_block();
-                let any = self.in_block(nowhere, |body| {
-                    let variables = body.new_variables(&known);
-                    body.get_all(&variables, &known)
+                let any = self.in_block(nowhere, |this| {
+                    let variables = this.new_variables(&known);
+                    this.get_all(&variables, &known)
                 });
                 self.fitting(stated, &[&any, value], &roomy)
             }

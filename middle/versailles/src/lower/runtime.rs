@@ -1,6 +1,6 @@
 //! The functions of `rt-rust` that Versailles calls. A *number* is a tagged word.
 
-use super::Body;
+use super::Lowerer;
 use langc_ssa::{Callee, Type, Value, Values, runtime_functions};
 
 const NUMBER: Type = Type::Counted;
@@ -37,7 +37,7 @@ runtime_functions! {
     IsUtf8 = "is_utf8" (PTR, U64) -> (Type::BOOL) Reads;
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn support(&mut self, function: Support, arguments: &[Value]) -> Values {
         let function = self.code.out.import(function.declaration());
         self.invoke(Callee::Direct(function), arguments)

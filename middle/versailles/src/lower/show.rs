@@ -4,12 +4,12 @@ use super::equality::Typed;
 use super::list::List;
 use super::runtime::Support;
 use super::value::Val;
-use super::{Body, Job};
+use super::{Job, Lowerer};
 use crate::types::{Field, Kind, Type};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{Callee, Comparison, Value};
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     /// The pieces one after the other, with strings as they are.
     pub(super) fn interpolate(&mut self, pieces: &[Typed]) -> List {
         if let [(only, ty)] = pieces
@@ -93,13 +93,13 @@ impl Body<'_, '_> {
 
     fn show_list(&mut self, text: Value, list: List, item: &Type) {
         self.write(text, "[");
-        self.count_to(list.length, |body, index| {
-            let (is_later, after) = (body.compare_with(Comparison::Ne, index, 0), body.new_block());
-            body.continue_if(is_later, after);
-            body.write(text, ", ");
-            body.enter(after);
-            let value = body.item(list, index, item);
-            body.show(text, &value, item);
+        self.count_to(list.length, |this, index| {
+            let (is_later, after) = (this.compare_with(Comparison::Ne, index, 0), this.new_block());
+            this.continue_if(is_later, after);
+            this.write(text, ", ");
+            this.enter(after);
+            let value = this.item(list, index, item);
+            this.show(text, &value, item);
         });
         self.write(text, "]");
     }
@@ -120,18 +120,18 @@ impl Body<'_, '_> {
 
     fn show_variant(&mut self, text: Value, value: Value, ty: &Type, names: &[ustr::Ustr]) {
         let variants = self.variants(ty);
-        self.for_each_variant(value, &variants, |body, index, payload| {
-            body.write(text, &names[index]);
+        self.for_each_variant(value, &variants, |this, index, payload| {
+            this.write(text, &names[index]);
             match &variants.0[index] {
-                Some(ty) if matches!(&*body.program.kind(ty), Kind::Tuple(fields, _) if fields.len() > 1) => body.show(text, &payload, ty),
+                Some(ty) if matches!(&*this.program.kind(ty), Kind::Tuple(fields, _) if fields.len() > 1) => this.show(text, &payload, ty),
                 Some(ty) => {
-                    body.write(text, "(");
-                    body.show(text, &payload, ty);
-                    body.write(text, ")");
+                    this.write(text, "(");
+                    this.show(text, &payload, ty);
+                    this.write(text, ")");
                 }
                 None => {}
             }
-            body.return_values(&[]);
+            this.return_values(&[]);
         });
     }
 }

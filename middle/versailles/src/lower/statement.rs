@@ -1,7 +1,8 @@
 //! Statements, and the lists that they yield.
 
-use super::Body;
-use super::list::{End, List};
+use super::Lowerer;
+use super::growth::End;
+use super::list::List;
 use super::value::Val;
 use crate::tree::*;
 use crate::types::Type;
@@ -14,7 +15,7 @@ pub struct Collector {
     mappings: Vec<Mapping>,
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn collect(
         &mut self,
         statements: &[Statement],
@@ -63,15 +64,15 @@ impl Body<'_, '_> {
     }
 
     fn if_statement(&mut self, condition: &Expr, bodies: [&[Statement]; 2]) {
-        let ends = self.branches(condition, |body, side| {
-            let mark = body.trail.len();
-            body.statements(bodies[side]);
-            let named = body.trail[mark..]
+        let ends = self.branches(condition, |this, side| {
+            let mark = this.trail.len();
+            this.statements(bodies[side]);
+            let named = this.trail[mark..]
                 .iter()
                 .map(|it| it.0)
-                .filter(|&it| !body.program.variables[it].name.is_empty());
+                .filter(|&it| !this.program.variables[it].name.is_empty());
             named
-                .map(|variable| (variable, body.values[&variable].clone()))
+                .map(|variable| (variable, this.values[&variable].clone()))
                 .collect::<BTreeMap<_, _>>()
         });
         let common: Vec<_> = ends[0]

@@ -1,7 +1,7 @@
 //! Values as the lowering knows them, and the words that hold a value of each type.
 
 use super::list::List;
-use super::{Body, Unit};
+use super::{Lowerer, Unit};
 use crate::tree::FunctionId;
 use crate::types::{Field, Kind, Type, word_range};
 use langc_ssa::counted::{Class, LENGTH};
@@ -58,7 +58,7 @@ impl Unit<'_> {
     }
 }
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     /// The words of a value that is known to have this type.
     pub(super) fn pack(&mut self, value: &Val, ty: &Type) -> Vec<Value> {
         match value {

@@ -1,14 +1,14 @@
 //! Variables: those of the function, and those of files and modules, which live in globals.
 
 use super::value::Val;
-use super::{Body, Job};
+use super::{Job, Lowerer};
 use crate::tree::{Home, VarId};
 use langc_ssa::{Callee, CheckKind, Type as Ssa, Value};
 
 /// Only a value that supplies a declaration can meet this, by using itself.
 const NOT_YET_DEFINED: &str = "a definition is used before it has a value";
 
-impl Body<'_, '_> {
+impl Lowerer<'_, '_> {
     pub(super) fn bind(&mut self, variable: VarId, value: Val) {
         if self.unit.analysis.shared.contains(&variable) {
             let ty = &self.program.variables[variable].ty;

@@ -4,12 +4,11 @@ use crate::sources::Source;
 use langc_frontend::topaz::ast::{Param, Role, Spec, Type, Word};
 use langc_frontend::{FileId, lumi};
 use langc_ssa::Interval;
+use langc_ssa::interface::SINT64;
 use langc_ssa::interface::{Boundary, Handle, Interface, Offered};
 use rustc_hash::FxHashSet;
 
 const VALUE: Boundary = Boundary::Handle(0);
-/// Lumi's `Sint64`.
-pub const INTEGERS: Interval = Interval::new(-Interval::I64.max(), Interval::I64.max());
 
 /// An action or a native, and how its values cross the boundary.
 pub struct Offer {
@@ -85,7 +84,7 @@ fn boundary(list: &[Type]) -> Boundary {
         [Type::Array(_, item)] if name(item) == "chr!" => Boundary::Text,
         [Type::Array(_, item)] if name(item) == "byt!" => Boundary::Bytes,
         [only] => match name(only) {
-            "integer!" | "int!" => Boundary::Int(INTEGERS),
+            "integer!" | "int!" => Boundary::Int(SINT64),
             "decimal!" | "flt!" => Boundary::F64,
             "logic!" | "bit!" => Boundary::Bool,
             "char!" | "chr!" => Boundary::Int(Interval::U32),

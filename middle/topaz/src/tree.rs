@@ -136,8 +136,8 @@ pub enum Ty {
 impl Ty {
     pub const INT: Self = Self::Integer(Interval::I64);
     pub const I32: Self = Self::Integer(Interval::I32);
-    pub const I16: Self = Self::Integer(Interval::signed(16));
-    pub const BYTE: Self = Self::Integer(Interval::U8);
+    const I16: Self = Self::Integer(Interval::signed(16));
+    const BYTE: Self = Self::Integer(Interval::U8);
 
     pub fn text() -> Self {
         Self::Array(Rc::new(Self::Char))
@@ -279,4 +279,56 @@ pub enum Operation {
     ReadLine,
     Arguments,
     Fail,
+}
+
+impl Expr {
+    pub fn new(kind: Kind, ty: Ty, span: Span) -> Self {
+        Self { kind, ty, span }
+    }
+
+    pub fn text(text: &str, span: Span) -> Self {
+        Self::new(Kind::Text(text.to_owned()), Ty::text(), span)
+    }
+
+    pub fn operation(operation: Operation, operands: Vec<Self>, ty: Ty, span: Span) -> Self {
+        Self::new(Kind::Operation(operation, operands), ty, span)
+    }
+
+    pub fn integer(value: impl Into<i128>, ty: Ty, span: Span) -> Self {
+        Self::new(Kind::Integer(value.into()), ty, span)
+    }
+
+    pub fn compare(comparison: Comparison, left: Self, right: Self, span: Span) -> Self {
+        Self::operation(Operation::Compare(comparison), vec![left, right], Ty::Bit, span)
+    }
+
+    /// It does nothing, and has no value.
+    pub fn nothing(span: Span) -> Self {
+        Self::new(Kind::Sequence(Vec::new()), Ty::Nothing, span)
+    }
+
+    pub fn returning(results: Vec<Self>, span: Span) -> Self {
+        Self::new(Kind::Return(results), Ty::Never, span)
+    }
+
+    /// Raises an error whose message is these texts, joined.
+    pub fn failure(pieces: Vec<Self>, span: Span) -> Self {
+        Self::operation(
+            Operation::Fail,
+            vec![Self::operation(Operation::Rejoin, pieces, Ty::text(), span)],
+            Ty::Never,
+            span,
+        )
+    }
+
+    /// It has the value and the place of its last step.
+    pub fn sequence(mut steps: Vec<Self>, span: Span) -> Self {
+        match &steps[..] {
+            [] => Self::nothing(span),
+            [_] => steps.remove(0),
+            [.., last] => {
+                Self { ty: last.ty.clone(), span: last.span, kind: Kind::Sequence(steps) }
+            }
+        }
+    }
 }
