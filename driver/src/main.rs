@@ -17,13 +17,12 @@ mod toolchain;
 
 use clap::Parser;
 use failure::Failure;
+use langc_frontend::STACK_BYTES;
 use options::{Command, CommandLine, Style};
 use output::Destination;
 use std::process::{self, ExitCode};
 use std::{env, io, panic, thread};
 
-/// Every stage recurses over trees up to `MAX_NESTING` deep. Only the pages in use take memory.
-const STACK_BYTES: usize = 512 << 20;
 /// For when a limit on the address space refuses the full stack.
 const SMALL_STACK_BYTES: usize = 128 << 20;
 

@@ -2,24 +2,44 @@
 
 pub struct Decoded {
     pub text: String,
-    /// The offsets of the U+FFFD characters that stand for invalid input.
-    pub undecodable: Vec<u32>,
+    /// Each byte that is not UTF-8, with the offset of the U+FFFD that stands for it.
+    pub undecodable: Vec<(u32, u8)>,
+    /// The file is no text at all. `text` is then only its start.
+    pub is_binary: bool,
 }
+
+/// How many bytes decide whether a file is text.
+const SAMPLE_BYTES: usize = 1024;
 
 /// Never valid in UTF-8, so it carries a fault in UTF-16 to the one place that records faults.
 const INVALID: u8 = 0xff;
 
 pub fn decode(bytes: Vec<u8>) -> Decoded {
-    let bytes = match bytes.as_slice() {
+    let mut bytes = match bytes.as_slice() {
         [0xef, 0xbb, 0xbf, rest @ ..] => rest.to_vec(),
         [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
         [0xfe, 0xff, rest @ ..] => from_utf16(rest, u16::from_be_bytes),
         _ => bytes,
     };
-    match String::from_utf8(with_line_feeds(bytes)) {
-        Ok(text) => Decoded { text, undecodable: Vec::new() },
-        Err(error) => replace_invalid(error.as_bytes()),
+    let is_binary = is_binary(&bytes);
+    if is_binary {
+        bytes.truncate(SAMPLE_BYTES);
     }
+    let (text, undecodable) = match String::from_utf8(with_line_feeds(bytes)) {
+        Ok(text) => (text, Vec::new()),
+        Err(error) => replace_invalid(error.as_bytes()),
+    };
+    Decoded { text, undecodable, is_binary }
+}
+
+/// Comments and strings may hold anything, so only an early NUL or many control characters count.
+/// White space is left out, so that the layout of a program cannot change the answer.
+fn is_binary(bytes: &[u8]) -> bool {
+    let sample =
+        || bytes.iter().filter(|&&byte| byte.is_ascii() && !char::from(byte).is_whitespace());
+    let is_odd = |byte: &&u8| byte.is_ascii_control() && **byte != b'\x1b';
+    sample().take(16).any(|&byte| byte == 0)
+        || sample().take(SAMPLE_BYTES).filter(is_odd).count() > SAMPLE_BYTES / 16
 }
 
 fn from_utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Vec<u8> {
@@ -53,14 +73,14 @@ fn with_line_feeds(bytes: Vec<u8>) -> Vec<u8> {
     result
 }
 
-fn replace_invalid(bytes: &[u8]) -> Decoded {
-    let mut decoded = Decoded { text: String::new(), undecodable: Vec::new() };
+fn replace_invalid(bytes: &[u8]) -> (String, Vec<(u32, u8)>) {
+    let (mut text, mut undecodable) = (String::new(), Vec::new());
     for chunk in bytes.utf8_chunks() {
-        decoded.text.push_str(chunk.valid());
-        if !chunk.invalid().is_empty() {
-            decoded.undecodable.push(decoded.text.len() as u32);
-            decoded.text.push(char::REPLACEMENT_CHARACTER);
+        text.push_str(chunk.valid());
+        for &byte in chunk.invalid() {
+            undecodable.push((text.len() as u32, byte));
+            text.push(char::REPLACEMENT_CHARACTER);
         }
     }
-    decoded
+    (text, undecodable)
 }

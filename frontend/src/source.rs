@@ -1,8 +1,11 @@
 //! The texts of a program, and positions in them.
 
 use crate::Diagnostic;
-use crate::encoding;
+use crate::encoding::{self, Decoded};
 use cranelift_entity::{PrimaryMap, entity_impl};
+use std::ops::Range;
+
+const REPLACEMENT_BYTES: usize = char::REPLACEMENT_CHARACTER.len_utf8();
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FileId(u32);
@@ -28,8 +31,9 @@ pub struct SourceFile {
     name: String,
     text: String,
     line_starts: Vec<u32>,
-    /// Where the text has U+FFFD in place of bytes that could not be decoded.
-    undecodable: Vec<u32>,
+    /// Where the text has U+FFFD in place of a byte that could not be decoded, and that byte.
+    undecodable: Vec<(u32, u8)>,
+    is_binary: bool,
 }
 
 impl SourceFile {
@@ -38,14 +42,14 @@ impl SourceFile {
 
     /// Reads a file as an editor saved it: UTF-8 or UTF-16, with any line ends.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Self {
-        let decoded = encoding::decode(bytes);
-        Self { undecodable: decoded.undecodable, ..Self::new(name, decoded.text) }
+        let Decoded { text, undecodable, is_binary } = encoding::decode(bytes);
+        Self { undecodable, is_binary, ..Self::new(name, text) }
     }
 
     pub fn new(name: impl Into<String>, text: String) -> Self {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self { name: name.into(), text, line_starts, undecodable: Vec::new() }
+        Self { name: name.into(), text, line_starts, undecodable: Vec::new(), is_binary: false }
     }
 
     /// The path, as the user spelled it.
@@ -64,16 +68,34 @@ impl SourceFile {
 
     /// Fails if `span` covers bytes that could not be decoded. Only comments are exempt from this.
     pub(crate) fn check_decoded(&self, span: Span) -> Result<(), Box<Diagnostic>> {
-        let first = self.undecodable.partition_point(|&offset| offset < span.start);
-        match self.undecodable.get(first) {
-            Some(&start) if start < span.end => {
-                let end = start + char::REPLACEMENT_CHARACTER.len_utf8() as u32;
-                let error =
-                    Diagnostic::error(Span { start, end, ..span }, "this text is not UTF-8");
-                Err(Box::new(error.hint("save the file as UTF-8")))
-            }
-            _ => Ok(()),
+        let Some((start, _)) = self.undecodable_in(span.start as usize..span.end as usize).next()
+        else {
+            return Ok(());
+        };
+        let span = Span { start: start as u32, end: (start + REPLACEMENT_BYTES) as u32, ..span };
+        let hint = "save the file as UTF-8; it may be in a code page such as Windows-1252";
+        Err(Box::new(Diagnostic::error(span, "this text is not UTF-8").hint(hint)))
+    }
+
+    /// Appends a part of the text, with the bytes that could not be decoded as the file has them.
+    pub(crate) fn copy_to(&self, out: &mut Vec<u8>, mut range: Range<usize>) {
+        for (offset, byte) in self.undecodable_in(range.clone()) {
+            out.extend(&self.text.as_bytes()[range.start..offset]);
+            out.push(byte);
+            range.start = offset + REPLACEMENT_BYTES;
         }
+        out.extend(&self.text.as_bytes()[range]);
+    }
+
+    fn undecodable_in(&self, range: Range<usize>) -> impl Iterator<Item = (usize, u8)> {
+        let first =
+            self.undecodable.partition_point(|&(offset, _)| (offset as usize) < range.start);
+        let later = self.undecodable[first..].iter().map(|&(offset, byte)| (offset as usize, byte));
+        later.take_while(move |&(offset, _)| offset < range.end)
+    }
+
+    pub(crate) fn is_binary(&self) -> bool {
+        self.is_binary
     }
 
     /// The line and the column in bytes, both from 1.

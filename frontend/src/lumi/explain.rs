@@ -10,18 +10,17 @@ const CONTINUATION: &str =
     "to go on in the next line, indent it deeper than the statement's first line";
 
 pub fn unexpected(input: Input, what: &str) -> Diagnostic {
-    let found = match input.kind() {
+    let description = match input.kind() {
         Kind::Invalid(fault) => return invalid(input, fault),
-        Kind::Newline => "the end of the line".into(),
-        Kind::Number => "a number".into(),
-        Kind::Char => "a character".into(),
-        Kind::String { .. } | Kind::TextStart => "a string".into(),
-        Kind::Buffer => "a buffer".into(),
-        Kind::Format => "a format".into(),
-        _ => format!("`{}`", input.text()),
+        Kind::Newline => Some("the end of the line"),
+        Kind::Number => Some("a number"),
+        Kind::Char => Some("a character"),
+        Kind::String { .. } | Kind::TextStart => Some("a string"),
+        Kind::Buffer => Some("a buffer"),
+        Kind::Format => Some("a format"),
+        _ => None,
     };
-    let error = Diagnostic::error(input.span(), format!("expected {what}, found {found}"));
-    Diagnostic { hint: hint(input), ..error }
+    Diagnostic { hint: hint(input), ..input.unexpected(what, description) }
 }
 
 fn hint(input: Input) -> Option<String> {

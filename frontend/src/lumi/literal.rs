@@ -2,13 +2,12 @@
 
 use super::ast::{CText, ExprKind, Format};
 use super::token::Input;
+use crate::syntax::literal::{check_number_length, hex_byte};
 use crate::{Diagnostic, Span};
 use dashu_int::UBig;
 
 type Decoded<T> = Result<T, Box<Diagnostic>>;
 
-/// Changing the base of a number takes more than linear time.
-const MAX_DIGITS: usize = 20_000;
 const MAX_DECIMALS: u8 = 30;
 
 fn invalid<T>(span: Span, title: impl Into<String>, hint: impl Into<String>) -> Decoded<T> {
@@ -27,13 +26,7 @@ fn inside_quotes(span: Span) -> Span {
 
 pub fn number(input: Input) -> Decoded<ExprKind> {
     let (text, span) = (input.text(), input.span());
-    if text.len() > MAX_DIGITS {
-        return invalid(
-            span,
-            "this number is too long",
-            format!("the limit is {MAX_DIGITS} digits"),
-        );
-    }
+    check_number_length(span)?;
     if text.contains('.') {
         return real(text, span);
     }
@@ -124,7 +117,7 @@ pub fn text(input: Input, span: Span, margin: u16) -> Decoded<Vec<u8>> {
 /// The value and the length of what follows a backslash.
 fn escape(rest: &[u8]) -> Option<(u8, usize)> {
     let byte = match *rest {
-        [b'x', high, low, ..] => return Some((hex_digit(high)? << 4 | hex_digit(low)?, 3)),
+        [b'x', high, low, ..] => return Some((hex_byte(high, low)?, 3)),
         [high @ b'0'..=b'3', middle @ b'0'..=b'7', low @ b'0'..=b'7', ..] => {
             return Some(((high - b'0') << 6 | (middle - b'0') << 3 | (low - b'0'), 3));
         }
@@ -140,10 +133,6 @@ fn escape(rest: &[u8]) -> Option<(u8, usize)> {
         _ => return None,
     };
     Some((byte, 1))
-}
-
-fn hex_digit(byte: u8) -> Option<u8> {
-    char::from(byte).to_digit(16).map(|digit| digit as u8)
 }
 
 fn bad_escape<T>(input: Input, literal: Span, offset: usize) -> Decoded<T> {
@@ -166,18 +155,18 @@ pub fn buffer(input: Input) -> Decoded<Vec<u8>> {
         let unindented = if line_start == 0 { line } else { line.trim_ascii_start() };
         let content = if line.ends_with('\n') { unindented.trim_ascii_end() } else { unindented };
         for (offset, byte) in content.bytes().enumerate() {
-            let Some(digit) = hex_digit(byte) else {
+            if !byte.is_ascii_hexdigit() {
                 let offset = line_start + line.len() - unindented.len() + offset;
                 let span = character_at(input, inside, offset);
                 let title = format!("`{}` is not a hexadecimal digit", input.text_of(span));
                 return invalid(span, title, "a buffer literal holds only digits, as in `00ff`");
-            };
-            digits.push(digit);
+            }
+            digits.push(byte);
         }
         line_start += line.len();
     }
     match digits.as_chunks() {
-        (pairs, []) => Ok(pairs.iter().map(|[high, low]| high << 4 | low).collect()),
+        (pairs, []) => Ok(pairs.iter().filter_map(|&[high, low]| hex_byte(high, low)).collect()),
         _ => {
             invalid(input.span(), "odd number of digits in a buffer literal", "each byte takes two")
         }

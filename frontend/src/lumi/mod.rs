@@ -13,13 +13,11 @@ mod token;
 
 pub use dump::dump;
 
-use crate::syntax::Stream;
 use crate::{Diagnostic, FileId, SourceFile};
 
 /// Parses a whole file. A statement, member or item with an error becomes an `Error` node.
 pub fn parse(file: FileId, source: &SourceFile) -> (ast::File, Vec<Diagnostic>) {
-    let (tokens, errors) = lexer::lex(file, source);
-    let stream = Stream::new(file, source, tokens, errors);
+    let stream = lexer::lex(file, source);
     let tree = parser::file(stream.start());
     let mut errors = stream.into_errors();
     naming::keep_first_of_each_misspelling(&mut errors, source);

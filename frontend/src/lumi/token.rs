@@ -7,6 +7,8 @@ pub type Parsed<'a, T> = crate::syntax::Parsed<'a, Kind, T>;
 
 /// How much deeper a block is than its header.
 pub const INDENT: u16 = 4;
+/// How much deeper than its statement a string goes on, as does any line in the strict form.
+pub const CONTINUATION_INDENT: u16 = 2 * INDENT;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {

@@ -8,10 +8,39 @@ pub fn is_odd_space(character: char) -> bool {
     character.is_whitespace() && !matches!(character, ' ' | '\n')
 }
 
+/// The offset of a character that cannot be seen, or that a word processor put for a quote.
+pub fn find_deceptive(word: &str) -> Option<usize> {
+    // Further on in a word, this one is an apostrophe.
+    if word.starts_with('’') { Some(0) } else { word.find(is_deceptive) }
+}
+
+fn is_deceptive(character: char) -> bool {
+    // Some scripts, and emoji, are spelled with the two joiners.
+    let is_joiner = matches!(character, '\u{200c}' | '\u{200d}');
+    character.is_control()
+        || is_odd_space(character)
+        || (is_invisible(character) && !is_joiner)
+        || matches!(character, '\u{feff}' | '“' | '”' | '„' | '‘' | '‚')
+}
+
+fn is_invisible(character: char) -> bool {
+    matches!(
+        character,
+        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}'
+    )
+}
+
 /// The one error for a file that is not text at all, which would else have one in every line.
-pub fn binary_content(file: FileId, source: &SourceFile) -> Option<Diagnostic> {
-    let start = source.text().bytes().take(16).position(|byte| byte == 0)? as u32;
-    Some(stray_character(source, Span { file, start, end: start + 1 }))
+pub fn binary_content(file: FileId, source: &SourceFile) -> Diagnostic {
+    let start = Span { file, start: 0, end: 0 };
+    match source.text().as_bytes() {
+        [0, 1..=0x7f, 0, 1..=0x7f, ..] | [1..=0x7f, 0, 1..=0x7f, 0, ..] => {
+            Diagnostic::error(start, "this file looks like UTF-16 without a byte order mark")
+                .hint("save it as UTF-8")
+        }
+        _ => Diagnostic::error(start, "this file is not text")
+            .hint("it has NUL bytes or many control characters; source files are UTF-8"),
+    }
 }
 
 /// The error for the character at the start of `span`.
@@ -24,14 +53,12 @@ pub fn stray_character(source: &SourceFile, span: Span) -> Diagnostic {
     let (name, hint) = match character {
         '\t' => ("tab".into(), "use spaces"),
         '\r' => ("carriage return".into(), "save the file with LF or CRLF line ends"),
-        '\0' => ("NUL byte".into(), "save the file as UTF-8; UTF-16 needs a byte order mark"),
+        '\0' => ("NUL byte".into(), "delete it"),
         '\u{a0}' | '\u{2007}' | '\u{202f}' => {
             (format!("non-breaking space ({code})"), "replace it with an ordinary space")
         }
         '\u{feff}' => (format!("byte order mark ({code})"), "delete it; it can only start a file"),
-        '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}'..='\u{2069}' => {
-            (format!("invisible character ({code})"), "delete it")
-        }
+        _ if is_invisible(character) => (format!("invisible character ({code})"), "delete it"),
         '“' | '”' | '„' => {
             (format!("smart quote `{character}`"), "use the straight quote `\"`")
         }

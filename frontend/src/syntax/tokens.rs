@@ -1,6 +1,6 @@
 //! A file's tokens, and the cursor over them that nom parsers take as input.
 
-use super::{Parsed, SyntaxError};
+use super::{Errors, Parsed, SyntaxError};
 use crate::{Diagnostic, FileId, SourceFile, Span};
 use nom::Parser;
 use nom::combinator::{cut, opt};
@@ -11,6 +11,8 @@ use std::slice;
 
 /// The greatest depth of a syntax tree. Later stages recurse over trees and rely on it.
 pub const MAX_NESTING: u16 = 10_000;
+/// A stack on which every stage can do so. Only the pages in use take memory.
+pub const STACK_BYTES: usize = 512 << 20;
 
 /// What separates a token from the one before it.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
@@ -33,19 +35,36 @@ pub struct Stream<'a, K> {
     file: FileId,
     source: &'a SourceFile,
     tokens: Vec<Token<K>>,
-    errors: RefCell<Vec<Diagnostic>>,
+    errors: RefCell<Errors>,
     was_too_deep: Cell<bool>,
+    /// For each token, whether the grammar wants a space before it. Empty unless it is asked for.
+    needs_space: Vec<Cell<bool>>,
 }
 
 impl<'a, K: Copy> Stream<'a, K> {
     /// The last of `tokens` marks the end of the file.
-    pub fn new(
+    pub(super) fn new(
         file: FileId,
         source: &'a SourceFile,
         tokens: Vec<Token<K>>,
-        errors: Vec<Diagnostic>,
+        errors: Errors,
     ) -> Self {
-        Self { file, source, tokens, errors: RefCell::new(errors), was_too_deep: Cell::new(false) }
+        let (errors, was_too_deep) = (RefCell::new(errors), Cell::new(false));
+        Self { file, source, tokens, errors, was_too_deep, needs_space: Vec::new() }
+    }
+
+    /// Has the parser note where it requires a space.
+    pub fn noting_spaces(self) -> Self {
+        Self { needs_space: vec![Cell::new(false); self.tokens.len()], ..self }
+    }
+
+    /// Each token, and whether the parser noted that it needs a space before it.
+    pub fn noted_spaces(&self) -> impl Iterator<Item = (Token<K>, bool)> {
+        self.tokens.iter().copied().zip(self.needs_space.iter().map(Cell::get))
+    }
+
+    pub fn has_errors(&self) -> bool {
+        !self.errors.borrow().is_empty()
     }
 
     pub fn start(&'a self) -> Tokens<'a, K> {
@@ -54,9 +73,7 @@ impl<'a, K: Copy> Stream<'a, K> {
 
     /// In text order.
     pub fn into_errors(self) -> Vec<Diagnostic> {
-        let mut errors = self.errors.into_inner();
-        errors.sort_by_key(|error| error.primary.as_ref().map(|label| label.span.start));
-        errors
+        self.errors.into_inner().in_text_order()
     }
 }
 
@@ -103,6 +120,14 @@ impl<'a, K: Copy> Tokens<'a, K> {
         self.token().gap != Gap::None
     }
 
+    /// As [`Tokens::is_spaced`], where the grammar allows nothing else.
+    pub fn has_required_space(self) -> bool {
+        if let Some(needs_space) = self.stream.needs_space.get(self.index as usize) {
+            needs_space.set(true);
+        }
+        self.is_spaced()
+    }
+
     pub fn span(self) -> Span {
         let Token { start, end, .. } = self.token();
         Span { file: self.stream.file, start, end }
@@ -132,6 +157,27 @@ impl<'a, K: Copy> Tokens<'a, K> {
 
     pub fn report(self, error: Diagnostic) {
         self.stream.errors.borrow_mut().push(error);
+    }
+
+    /// Whether no more errors are wanted, so that a loop which recovers from them should stop.
+    pub fn has_given_up(self) -> bool {
+        self.stream.errors.borrow().is_closed()
+    }
+
+    /// Moves to the end of the file, and drops the errors that would follow from that.
+    pub fn give_up(self) -> Self {
+        self.stream.errors.borrow_mut().close();
+        self.at(self.end - 1)
+    }
+
+    /// The error for the next token, which is quoted unless there is a `description` of it.
+    pub fn unexpected(self, wanted: &str, description: Option<&str>) -> Diagnostic {
+        let found = match description {
+            Some(description) => description.into(),
+            None if self.index + 1 >= self.end => "the end of the file".into(),
+            None => format!("`{}`", self.text().trim_matches('`')),
+        };
+        Diagnostic::error(self.span(), format!("expected {wanted}, found {found}"))
     }
 
     /// Reports why a parser failed. `explain` words the error for an unexpected token.

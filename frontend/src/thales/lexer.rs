@@ -1,7 +1,7 @@
 //! Splits text into tokens, and reads and writes strings.
 
-use crate::syntax::{Gap, Token, binary_content};
-use crate::{Diagnostic, FileId, SourceFile, Span};
+use crate::syntax::{Gap, Scanner, Stream};
+use crate::{Diagnostic, FileId, SourceFile};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
@@ -20,37 +20,30 @@ pub enum Kind {
 /// What follows a backslash, and what that stands for.
 const ESCAPES: [(char, char); 4] = [('n', '\n'), ('t', '\t'), ('"', '"'), ('\\', '\\')];
 
-pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnostic>) {
-    let mut errors = Vec::from_iter(binary_content(file, source));
-    let text = if errors.is_empty() { source.text() } else { "" };
-    let (mut tokens, mut rest, mut gap) = (Vec::new(), text, Gap::LineBreak);
-    while let Some(first) = rest.chars().next() {
-        let start = (text.len() - rest.len()) as u32;
-        let span = |from: usize, to: usize| Span {
-            file,
-            start: start + from as u32,
-            end: start + to as u32,
-        };
-        let (kind, length) = match first {
-            ';' => (None, rest.find('\n').unwrap_or(rest.len())),
-            '"' => (Some(Kind::String), string_length(rest, span, &mut errors)),
-            _ if first.is_whitespace() => (None, first.len_utf8()),
-            _ => punctuation(first).map_or_else(|| word(rest), |kind| (Some(kind), 1)),
-        };
-        if let Some(kind) = kind {
-            errors.extend(source.check_decoded(span(0, length)).err().map(|error| *error));
-            tokens.push(Token { kind, gap, start, end: start + length as u32 });
+pub fn lex(file: FileId, source: &SourceFile) -> Stream<'_, Kind> {
+    let mut scan = Scanner::new(file, source);
+    while let Some(first) = scan.rest().chars().next().filter(|_| !scan.is_done()) {
+        match first {
+            ';' => scan.skip_to_line_end(),
+            '\n' => scan.skip(1, Gap::LineBreak),
+            _ if first.is_whitespace() => scan.skip(first.len_utf8(), Gap::Space),
+            _ => token(first, &mut scan),
         }
-        gap = match (kind, first) {
-            (Some(_), _) => Gap::None,
-            (None, '\n') => Gap::LineBreak,
-            (None, _) => Gap::Space,
-        };
-        rest = &rest[length..];
     }
-    let end = tokens.last().map_or(0, |last| last.end);
-    tokens.push(Token { kind: Kind::End, gap, start: end, end });
-    (tokens, errors)
+    scan.finish(Kind::End)
+}
+
+fn token(first: char, scan: &mut Scanner<Kind>) {
+    let (kind, length) = match first {
+        '"' => (Kind::String, string_length(scan)),
+        _ => punctuation(first).map_or_else(|| word(scan.rest()), |kind| (kind, 1)),
+    };
+    if kind == Kind::String {
+        scan.check_decoded(length);
+    } else {
+        scan.check_word(length);
+    }
+    scan.push(kind, length);
 }
 
 fn punctuation(character: char) -> Option<Kind> {
@@ -64,7 +57,7 @@ fn punctuation(character: char) -> Option<Kind> {
     })
 }
 
-fn word(text: &str) -> (Option<Kind>, usize) {
+fn word(text: &str) -> (Kind, usize) {
     let ends =
         |it: char| it.is_whitespace() || matches!(it, ';' | '"') || punctuation(it).is_some();
     let word = &text[..text.find(ends).unwrap_or(text.len())];
@@ -76,15 +69,12 @@ fn word(text: &str) -> (Option<Kind>, usize) {
     } else {
         Kind::Name
     };
-    (Some(kind), word.len())
+    (kind, word.len())
 }
 
 /// A string that is not closed takes the rest of its line.
-fn string_length(
-    text: &str,
-    span: impl Fn(usize, usize) -> Span,
-    errors: &mut Vec<Diagnostic>,
-) -> usize {
+fn string_length(scan: &mut Scanner<Kind>) -> usize {
+    let text = scan.rest();
     let mut characters = text.char_indices().skip(1).take_while(|&(_, it)| it != '\n');
     while let Some((at, character)) = characters.next() {
         if character == '"' {
@@ -94,13 +84,14 @@ fn string_length(
             && let Some((_, letter)) = characters.next()
             && ESCAPES.iter().all(|&(known, _)| known != letter)
         {
-            let (span, title) = (span(at, at + 1 + letter.len_utf8()), "unknown escape");
-            errors.push(Diagnostic::error(span, title).hint(r#"the escapes are \n \t \" and \\"#));
+            let (span, title) =
+                (scan.span_at(scan.position + at, 1 + letter.len_utf8()), "unknown escape");
+            scan.report(Diagnostic::error(span, title).hint(r#"the escapes are \n \t \" and \\"#));
         }
     }
-    let error = Diagnostic::error(span(0, 1), "this string is not closed on its line");
-    errors.push(error.hint(r#"end it with `"`, and write a line break in it as \n"#));
-    text.find('\n').unwrap_or(text.len())
+    let error = Diagnostic::error(scan.span(1), "this string is not closed on its line");
+    scan.report(error.hint(r#"end it with `"`, and write a line break in it as \n"#));
+    scan.line_length()
 }
 
 /// The text that a string token stands for.

@@ -8,13 +8,11 @@ mod parser;
 pub use dump::dump;
 pub use lexer::quoted;
 
-use crate::syntax::Stream;
 use crate::{Diagnostic, FileId, SourceFile};
 
 /// Parses a whole file. A statement with an error is left out.
 pub fn parse(file: FileId, source: &SourceFile) -> (Vec<ast::Statement>, Vec<Diagnostic>) {
-    let (tokens, errors) = lexer::lex(file, source);
-    let stream = Stream::new(file, source, tokens, errors);
+    let stream = lexer::lex(file, source);
     let statements = parser::file(stream.start());
     (statements, stream.into_errors())
 }

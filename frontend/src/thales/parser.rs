@@ -21,7 +21,7 @@ const FORMS: [&str; 4] = ["def", "fn", "do", "let"];
 
 pub fn file(mut input: Tokens) -> Vec<Statement> {
     let mut statements = Vec::new();
-    while input.kind() != Kind::End {
+    while input.kind() != Kind::End && !input.has_given_up() {
         match statement(input) {
             Ok((rest, statement)) => {
                 statements.push(statement);
@@ -51,15 +51,10 @@ fn starts_def(input: Tokens) -> bool {
 }
 
 fn explain(at: Tokens, wanted: &str) -> Diagnostic {
-    let found = match at.kind() {
-        Kind::End => "the end of the file".to_owned(),
-        Kind::String => "a string".to_owned(),
-        _ => format!("`{}`", at.text()),
-    };
-    let error = Diagnostic::error(at.span(), format!("expected {wanted}, found {found}"));
+    let error = at.unexpected(wanted, (at.kind() == Kind::String).then_some("a string"));
     match at.kind() {
         Kind::Int if wanted.contains("cell") => error.hint("a cell's content stands in quotes"),
-        Kind::Name if is_keyword(at.text()) => error.hint(format!("{found} is a keyword")),
+        Kind::Name if is_keyword(at.text()) => error.hint(format!("`{}` is a keyword", at.text())),
         _ => error,
     }
 }

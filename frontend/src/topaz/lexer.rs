@@ -1,8 +1,9 @@
 //! Splits text into tokens, and reads numbers and strings.
 
 use super::ast::ItemKind;
-use crate::syntax::{Gap, Token, binary_content, is_odd_space, stray_character};
-use crate::{Diagnostic, FileId, SourceFile, Span};
+use crate::syntax::literal::quoted_length;
+use crate::syntax::{Gap, Scanner, Stream};
+use crate::{Diagnostic, FileId, SourceFile};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
@@ -21,37 +22,36 @@ pub enum Kind {
     End,
 }
 
-pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnostic>) {
-    let mut errors = Vec::from_iter(binary_content(file, source));
-    let text = if errors.is_empty() { source.text() } else { "" };
-    let (mut tokens, mut start, mut gap) = (Vec::<Token<Kind>>::new(), 0, Gap::LineBreak);
-    while start < text.len() {
-        let follows_step = gap == Gap::None
-            && tokens.last().is_some_and(|last| {
-                matches!(last.kind, Kind::Word | Kind::Number | Kind::CloseParen)
-            });
-        let (kind, length) = next(&text[start..], follows_step);
-        let span = Span { file, start: start as u32, end: (start + length) as u32 };
-        if let Some(kind) = kind {
-            errors.extend(fault(kind, span, source));
-            tokens.push(Token { kind, gap, start: span.start, end: span.end });
+pub fn lex(file: FileId, source: &SourceFile) -> Stream<'_, Kind> {
+    let mut scan = Scanner::new(file, source);
+    while !scan.is_done() {
+        match scan.bytes()[0] {
+            b';' => scan.skip(scan.line_length(), Gap::Space),
+            first if first.is_ascii_whitespace() => scan.skip(1, Gap::Space),
+            _ => {
+                let (kind, length) = next(&scan);
+                check(kind, length, &mut scan);
+                scan.push(kind, length);
+            }
         }
-        gap = if kind.is_some() { Gap::None } else { Gap::Space };
-        start += length;
     }
-    let end = tokens.last().map_or(0, |last| last.end);
-    tokens.push(Token { kind: Kind::End, gap, start: end, end });
-    (tokens, errors)
+    scan.finish(Kind::End)
 }
 
-/// The kind and the length of the first token; no kind for white space or a comment.
-fn next(text: &str, follows_step: bool) -> (Option<Kind>, usize) {
+/// The kind and the length of the next token.
+fn next(scan: &Scanner<Kind>) -> (Kind, usize) {
+    let text = scan.rest();
+    let is_step = |kind| matches!(kind, Kind::Word | Kind::Number | Kind::CloseParen);
+    let follows_step =
+        scan.gap == Gap::None && scan.tokens.last().is_some_and(|last| is_step(last.kind));
+    let quoted = |start: usize| match quoted_length(&text.as_bytes()[start..], Some(b'^')) {
+        Some(length) => start + length,
+        None => scan.line_length(),
+    };
     let ends_word =
         |character: char| character.is_ascii_whitespace() || "[]()\";:/'".contains(character);
     let run = || text.find(ends_word).unwrap_or(text.len());
-    let (kind, length) = match text.as_bytes() {
-        [b';', ..] => return (None, text.find('\n').unwrap_or(text.len())),
-        [first, ..] if first.is_ascii_whitespace() => return (None, 1),
+    match text.as_bytes() {
         [b'[', ..] => (Kind::OpenBlock, 1),
         [b']', ..] => (Kind::CloseBlock, 1),
         [b'(', ..] => (Kind::OpenParen, 1),
@@ -61,51 +61,28 @@ fn next(text: &str, follows_step: bool) -> (Option<Kind>, usize) {
         [b'/', ..] if follows_step => (Kind::Slash, 1),
         [b'/', b'/', ..] => (Kind::Word, 2),
         [b'/', ..] => (Kind::Word, 1),
-        [b'"', ..] => (Kind::String, quoted_length(text)),
-        [b'#', b'"', ..] => (Kind::Char, 1 + quoted_length(&text[1..])),
+        [b'"', ..] => (Kind::String, quoted(0)),
+        [b'#', b'"', ..] => (Kind::Char, quoted(1)),
         [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => (Kind::Number, run()),
         _ => (Kind::Word, run()),
+    }
+}
+
+fn check(kind: Kind, length: usize, scan: &mut Scanner<Kind>) {
+    if !matches!(kind, Kind::String | Kind::Char) {
+        return scan.check_word(length);
+    }
+    if !scan.check_decoded(length) {
+        return;
+    }
+    let problem = match unquote(&scan.rest()[..length]) {
+        Ok(content) if kind == Kind::Char && content.chars().count() != 1 => {
+            "a char holds exactly one character"
+        }
+        Ok(_) => return,
+        Err(problem) => problem,
     };
-    (Some(kind), length)
-}
-
-/// Up to the closing quote, or else the end of the line.
-fn quoted_length(text: &str) -> usize {
-    let mut is_escaped = false;
-    for (index, byte) in text.bytes().enumerate().skip(1) {
-        match byte {
-            b'\n' => return index,
-            b'"' if !is_escaped => return index + 1,
-            _ => is_escaped = byte == b'^' && !is_escaped,
-        }
-    }
-    text.len()
-}
-
-fn fault(kind: Kind, span: Span, source: &SourceFile) -> Option<Diagnostic> {
-    if let Err(error) = source.check_decoded(span) {
-        return Some(*error);
-    }
-    let text = &source.text()[span.start as usize..span.end as usize];
-    match kind {
-        Kind::String | Kind::Char => {
-            let problem = match unquote(text) {
-                Ok(content) if kind == Kind::Char && content.chars().count() != 1 => {
-                    "a char holds exactly one character"
-                }
-                Ok(_) => return None,
-                Err(problem) => problem,
-            };
-            Some(Diagnostic::error(span, problem))
-        }
-        _ => {
-            let is_stray = |character| {
-                is_odd_space(character) || "“”‘’".contains(character) || character.is_control()
-            };
-            let offset = text.find(is_stray)? as u32;
-            Some(stray_character(source, Span { start: span.start + offset, ..span }))
-        }
-    }
+    scan.report(Diagnostic::error(scan.span(length), problem));
 }
 
 /// The content of a string or a char.

@@ -9,13 +9,11 @@ mod sections;
 
 pub use dump::dump;
 
-use crate::syntax::Stream;
 use crate::{Diagnostic, FileId, SourceFile};
 
 /// Parses a whole file. What has an error is left out.
 pub fn parse(file: FileId, source: &SourceFile, role: ast::Role) -> (ast::File, Vec<Diagnostic>) {
-    let (tokens, errors) = lexer::lex(file, source);
-    let stream = Stream::new(file, source, tokens, errors);
+    let stream = lexer::lex(file, source);
     let (items, end) = reader::file(stream.start());
     let mut errors = stream.into_errors();
     let file = if errors.is_empty() {

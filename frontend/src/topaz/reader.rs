@@ -2,7 +2,7 @@
 
 use super::ast::{Item, ItemKind, Symbol, Word};
 use super::lexer::{Kind, number, unquote};
-use crate::syntax::{MAX_NESTING, Parsed, SyntaxError, Tokens, fail};
+use crate::syntax::{Parsed, Tokens, fail};
 use crate::{Diagnostic, Span};
 use nom::Parser;
 use nom::branch::alt;
@@ -14,27 +14,26 @@ type Input<'a> = Tokens<'a, Kind>;
 
 /// The items of a file, and where it ends.
 pub fn file(input: Input) -> (Vec<Item>, Span) {
-    let error = match many0(|input| item(input, 0)).parse(input) {
+    match many0(item).parse(input) {
         Ok((rest, items)) if rest.kind() == Kind::End => return (items, rest.span()),
-        Ok((rest, _)) => {
-            Diagnostic::error(rest.span(), format!("this `{}` closes nothing", rest.text()))
-        }
-        Err(nom::Err::Failure(SyntaxError::Other(error))) => *error,
-        Err(_) => unreachable!("an item fails only for good, or by being absent"),
-    };
-    input.report(error);
+        Ok((rest, _)) => input.report(Diagnostic::error(
+            rest.span(),
+            format!("this `{}` closes nothing", rest.text()),
+        )),
+        Err(failure) => input.report_failure(failure, |at, wanted| at.unexpected(wanted, None)),
+    }
     (Vec::new(), input.span())
 }
 
-fn item(input: Input, depth: u16) -> Parsed<Kind, Item> {
+fn item(input: Input) -> Parsed<Kind, Item> {
     let content = || unquote(input.text()).unwrap_or_default();
     let (rest, kind) = match input.kind() {
         Kind::End | Kind::CloseBlock | Kind::CloseParen => return input.expected("an item"),
-        Kind::OpenBlock | Kind::OpenParen => nested(input, depth)?,
+        Kind::OpenBlock | Kind::OpenParen => nested(input)?,
         Kind::Number => (input.skip(1), number(input.text())),
         Kind::String => (input.skip(1), ItemKind::String(content())),
         Kind::Char => (input.skip(1), ItemKind::Char(content().chars().next().unwrap_or_default())),
-        Kind::Word => word_or_path(input, depth)?,
+        Kind::Word => word_or_path(input)?,
         Kind::Quote if touching(Kind::Word)(input.skip(1)).is_ok() => {
             (input.skip(2), ItemKind::LitWord(word(input.skip(1)).text))
         }
@@ -45,14 +44,8 @@ fn item(input: Input, depth: u16) -> Parsed<Kind, Item> {
     Ok((rest, Item { kind, span: input.span_to(rest) }))
 }
 
-fn nested(input: Input, depth: u16) -> Parsed<Kind, ItemKind> {
-    if depth == MAX_NESTING {
-        return fail(Diagnostic::error(
-            input.span(),
-            format!("blocks nest more than {MAX_NESTING} deep here"),
-        ));
-    }
-    let (rest, items) = many0(|input| item(input, depth + 1)).parse(input.skip(1))?;
+fn nested(input: Input) -> Parsed<Kind, ItemKind> {
+    let (rest, items) = input.skip(1).nested(|input| many0(item).parse(input))?;
     match (input.kind(), rest.kind()) {
         (Kind::OpenBlock, Kind::CloseBlock) => Ok((rest.skip(1), ItemKind::Block(items))),
         (Kind::OpenParen, Kind::CloseParen) => Ok((rest.skip(1), ItemKind::Paren(items))),
@@ -67,7 +60,7 @@ fn nested(input: Input, depth: u16) -> Parsed<Kind, ItemKind> {
     }
 }
 
-fn word_or_path(input: Input, depth: u16) -> Parsed<Kind, ItemKind> {
+fn word_or_path(input: Input) -> Parsed<Kind, ItemKind> {
     let step = |input| {
         alt((touching(Kind::Word), touching(Kind::Number), touching(Kind::OpenParen)))
             .parse(input)?;
@@ -76,7 +69,7 @@ fn word_or_path(input: Input, depth: u16) -> Parsed<Kind, ItemKind> {
                 input.skip(1),
                 Item { kind: ItemKind::Word(word(input).text), span: input.span() },
             )),
-            _ => item(input, depth),
+            _ => item(input),
         }
     };
     let mut tail = (many0(preceded(touching(Kind::Slash), step)), opt(touching(Kind::Colon)));

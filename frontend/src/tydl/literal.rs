@@ -1,17 +1,12 @@
 //! Decodes the text of numbers and strings.
 
 use super::ast::Number;
+use crate::syntax::literal::{check_number_length, hex_byte};
 use crate::{Diagnostic, Span};
 use dashu_int::UBig;
 
-/// Converting decimal digits takes quadratic time.
-const MAX_DIGITS: usize = 10_000;
-
 pub fn number(text: &str, span: Span) -> Result<Number, Box<Diagnostic>> {
-    if text.len() > MAX_DIGITS {
-        let title = format!("this number has more than {MAX_DIGITS} digits");
-        return Err(Box::new(Diagnostic::error(span, title)));
-    }
+    check_number_length(span)?;
     let plain = text.replace('_', "").to_ascii_lowercase();
     let whole = |radix| {
         Some(Number { digits: UBig::from_str_radix(&plain[2..], radix).ok()?, exponent: 0 })
@@ -60,13 +55,12 @@ pub fn string(text: &str, span: Span) -> Result<Vec<u8>, Box<Diagnostic>> {
 
 /// The byte that the text after a backslash stands for, and the length of that text.
 fn escaped(text: &[u8]) -> Option<(u8, usize)> {
-    let digit = |byte: u8| char::from(byte).to_digit(16).map(|digit| digit as u8);
     Some(match *text {
         [byte @ (b'\\' | b'"'), ..] => (byte, 1),
         [b'n', ..] => (b'\n', 1),
         [b'r', ..] => (b'\r', 1),
         [b't', ..] => (b'\t', 1),
-        [b'x', high, low, ..] => (digit(high)? << 4 | digit(low)?, 3),
+        [b'x', high, low, ..] => (hex_byte(high, low)?, 3),
         _ => return None,
     })
 }

@@ -10,16 +10,11 @@ mod parser;
 pub use dump::dump;
 pub use naming::{mapped_name, module_name};
 
-use crate::syntax::Stream;
 use crate::{Diagnostic, FileId, SourceFile};
 
 /// Parses a whole file. Top-level lines that have an error are left out.
 pub fn parse(file: FileId, source: &SourceFile) -> (Vec<ast::Item>, Vec<Diagnostic>) {
-    let (tokens, errors) = lexer::lex(file, source);
-    if !errors.is_empty() {
-        return (Vec::new(), errors);
-    }
-    let stream = Stream::new(file, source, tokens, errors);
-    let items = parser::file(stream.start());
+    let stream = lexer::lex(file, source);
+    let items = if stream.has_errors() { Vec::new() } else { parser::file(stream.start()) };
     (items, stream.into_errors())
 }

@@ -1,7 +1,8 @@
 //! Cuts a file into tokens. No word is reserved, so the parser tells words and symbols by text.
 
-use crate::syntax::{Gap, Token, binary_content, stray_character};
-use crate::{Diagnostic, FileId, SourceFile, Span};
+use crate::syntax::literal::{find_unescaped, quoted_length, word_length};
+use crate::syntax::{Scanner, Stream};
+use crate::{Diagnostic, FileId, SourceFile};
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
@@ -26,23 +27,15 @@ const SYMBOLS: &[&str] = &[
 const SINGLE_SYMBOLS: &str = "()[]{},;:.=<>+-*/&|!~?_";
 
 struct Lexer<'a> {
-    file: FileId,
-    source: &'a SourceFile,
-    at: usize,
-    tokens: Vec<Token<Kind>>,
-    errors: Vec<Diagnostic>,
+    scan: Scanner<'a, Kind>,
     /// Where the texts start whose `$...$` is being read.
     open_texts: Vec<usize>,
 }
 
-pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnostic>) {
-    if let Some(error) = binary_content(file, source) {
-        return (Vec::new(), vec![error]);
-    }
-    let (tokens, errors, open_texts) = Default::default();
-    let mut lexer = Lexer { file, source, at: 0, tokens, errors, open_texts };
-    while let Some(first) = lexer.rest().chars().next() {
-        lexer.token(first);
+pub fn lex(file: FileId, source: &SourceFile) -> Stream<'_, Kind> {
+    let mut lexer = Lexer { scan: Scanner::new(file, source), open_texts: Vec::new() };
+    while !lexer.scan.is_done() {
+        lexer.token();
     }
     if let Some(&start) = lexer.open_texts.first() {
         lexer.unclosed(
@@ -51,58 +44,47 @@ pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnost
             "write `\\$` for a dollar sign",
         );
     }
-    lexer.at = lexer.tokens.last().map_or(0, |token| token.end as usize);
-    lexer.push(Kind::End, 0);
-    (lexer.tokens, lexer.errors)
+    lexer.scan.finish(Kind::End)
 }
 
-impl<'a> Lexer<'a> {
-    fn rest(&self) -> &'a str {
-        &self.source.text()[self.at..]
-    }
-
-    fn span(&self, start: usize, length: usize) -> Span {
-        Span { file: self.file, start: start as u32, end: (start + length) as u32 }
-    }
-
+impl Lexer<'_> {
     fn push(&mut self, kind: Kind, length: usize) {
-        let span = self.span(self.at, length);
-        self.errors.extend(self.source.check_decoded(span).err().map(|error| *error));
-        self.tokens.push(Token { kind, gap: Gap::Space, start: span.start, end: span.end });
-        self.at += length;
+        self.scan.check_decoded(length);
+        self.scan.push(kind, length);
     }
 
     fn unclosed(&mut self, start: usize, title: &str, hint: &str) {
-        self.errors.push(Diagnostic::error(self.span(start, 1), title).hint(hint));
-        self.at = self.source.text().len();
+        self.scan.report(Diagnostic::error(self.scan.span_at(start, 1), title).hint(hint));
+        self.scan.skip_to_end();
         self.open_texts.clear();
     }
 
-    fn token(&mut self, first: char) {
-        let rest = self.rest();
+    fn token(&mut self) {
+        let (start, rest) = (self.scan.position, self.scan.rest());
+        let first = rest.chars().next().unwrap_or_default();
         match first {
-            ' ' | '\t' | '\n' | '\r' => self.at += 1,
-            '/' if rest.starts_with("//") => self.at += rest.find('\n').unwrap_or(rest.len()),
+            ' ' | '\t' | '\n' | '\r' => self.scan.position += 1,
+            '/' if rest.starts_with("//") => self.scan.skip_to_line_end(),
             '/' if rest.starts_with("/*") => match rest[2..].find("*/") {
-                Some(length) => self.at += length + 4,
-                None => self.unclosed(self.at, "this comment has no end", "close it with `*/`"),
+                Some(length) => self.scan.position += length + 4,
+                None => self.unclosed(start, "this comment has no end", "close it with `*/`"),
             },
-            'a'..='z' | 'A'..='Z' => self.push(Kind::Word, word_length(rest)),
+            'a'..='z' | 'A'..='Z' => self.push(Kind::Word, word_length(rest.as_bytes())),
             '0'..='9' => self.push(Kind::Number, number_length(rest)),
             '`' => match rest[1..].find('`') {
                 Some(length) => self.push(Kind::Quoted, length + 2),
-                None => self.unclosed(self.at, "this name has no end", "close it with a backtick"),
+                None => self.unclosed(start, "this name has no end", "close it with a backtick"),
             },
-            '"' => match unescaped(&rest[1..], b"\"\n") {
-                Some((length, b'"')) => self.push(Kind::String, length + 2),
-                _ => self.unclosed(
-                    self.at,
+            '"' => match quoted_length(rest.as_bytes(), Some(b'\\')) {
+                Some(length) => self.push(Kind::String, length),
+                None => self.unclosed(
+                    start,
                     "this string has no end",
                     "close it with `\"` on the same line",
                 ),
             },
             '\'' => {
-                self.open_texts.push(self.at);
+                self.open_texts.push(start);
                 self.push(Kind::TextStart, 1);
                 self.piece();
             }
@@ -115,52 +97,36 @@ impl<'a> Lexer<'a> {
     }
 
     fn symbol(&mut self, first: char) {
-        if let Some(symbol) = SYMBOLS.iter().find(|&symbol| self.rest().starts_with(symbol)) {
+        if let Some(symbol) = SYMBOLS.iter().find(|&symbol| self.scan.rest().starts_with(symbol)) {
             self.push(Kind::Symbol, symbol.len());
         } else if SINGLE_SYMBOLS.contains(first) {
             self.push(Kind::Symbol, 1);
         } else {
-            let error = stray_character(self.source, self.span(self.at, first.len_utf8()));
-            self.errors.push(match first {
+            let error = self.scan.stray_character(self.scan.position);
+            self.scan.report(match first {
                 '%' => error.hint("the remainder is `a mod b`"),
                 '^' => error.hint("write `a xor b`, or `pow(a, b)`"),
                 '#' => error.hint("a comment starts with `//`"),
                 _ => error,
             });
-            self.at += first.len_utf8();
+            self.scan.position += first.len_utf8();
         }
     }
 
     /// Literal text, and the `$` or the quote after it.
     fn piece(&mut self) {
-        let Some((length, end)) = unescaped(self.rest(), b"'$") else {
+        let Some(length) = find_unescaped(self.scan.bytes(), Some(b'\\'), b"'$") else {
             let hint = "close it with `'`, and write `\\$` for a dollar sign";
             return self.unclosed(self.open_texts[0], "this text has no end", hint);
         };
         self.push(Kind::Piece, length);
-        if end == b'$' {
+        if self.scan.rest().starts_with('$') {
             self.push(Kind::Symbol, 1);
         } else {
             self.open_texts.pop();
             self.push(Kind::TextEnd, 1);
         }
     }
-}
-
-/// The first of `ends` that no backslash precedes, and its offset.
-fn unescaped(text: &str, ends: &[u8]) -> Option<(usize, u8)> {
-    let mut bytes = text.bytes().enumerate();
-    loop {
-        match bytes.next()? {
-            (_, b'\\') => _ = bytes.next(),
-            found if ends.contains(&found.1) => return Some(found),
-            _ => {}
-        }
-    }
-}
-
-fn word_length(text: &str) -> usize {
-    text.bytes().take_while(|&byte| byte.is_ascii_alphanumeric() || byte == b'_').count()
 }
 
 /// Takes in letters that are no digits, so that the error is about the number.
@@ -170,12 +136,12 @@ fn number_length(text: &str) -> usize {
         let after = text[length..].strip_prefix(signs);
         after.is_some_and(|it| it.starts_with(|digit: char| digit.is_digit(radix)))
     };
-    let mut length = word_length(text);
+    let mut length = word_length(text.as_bytes());
     if continues(length, &['.'], radix) {
-        length += 1 + word_length(&text[length + 1..]);
+        length += 1 + word_length(&text.as_bytes()[length + 1..]);
     }
     if text[..length].ends_with('p') && continues(length, &['+', '-'], 10) {
-        length += 1 + word_length(&text[length + 1..]);
+        length += 1 + word_length(&text.as_bytes()[length + 1..]);
     }
     length
 }

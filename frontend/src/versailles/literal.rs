@@ -1,12 +1,14 @@
 //! The values of numbers and strings.
 
 use super::ast::Number;
+use crate::syntax::literal::check_number_length;
 use crate::{Diagnostic, Span};
 use dashu_int::UBig;
 
 const MAX_EXPONENT: u32 = 100_000;
 
 pub fn number(text: &str, span: Span) -> Result<Number, Box<Diagnostic>> {
+    check_number_length(span)?;
     let malformed = |hint: &str| {
         Box::new(Diagnostic::error(span, format!("`{text}` is not a number")).hint(hint))
     };

@@ -3,32 +3,25 @@
 mod layout;
 mod quoted;
 
+pub use layout::{block_comment_length, indentation_width};
+
 use super::ast::{BinaryOp, Comparison, Overflow};
 use super::naming::{Convention, is_word_character};
 use super::token::{Fault, Keyword, Kind};
-use crate::syntax::{Gap, Token, binary_content};
-use crate::{Diagnostic, FileId, SourceFile, Span};
+use crate::syntax::literal::word_length;
+use crate::syntax::{Gap, Scanner, Stream};
+use crate::{FileId, SourceFile};
 
-pub fn lex(file: FileId, source: &SourceFile) -> (Vec<Token<Kind>>, Vec<Diagnostic>) {
+pub fn lex(file: FileId, source: &SourceFile) -> Stream<'_, Kind> {
     let mut lexer = Lexer {
-        file,
-        source,
-        text: source.text(),
-        position: 0,
-        gap: Gap::None,
-        tokens: Vec::with_capacity(source.text().len() / 3),
-        errors: Vec::new(),
+        scan: Scanner::new(file, source),
         open: Open::default(),
         line: layout::Line::default(),
         unfinished_at: None,
         has_odd_indentation: false,
     };
-    match binary_content(file, source) {
-        Some(error) => lexer.errors.push(error),
-        None => lexer.lines(),
-    }
-    lexer.push(Kind::End, 0);
-    (lexer.tokens, lexer.errors)
+    lexer.lines();
+    lexer.scan.finish(Kind::End)
 }
 
 /// What the current line has opened and not yet closed.
@@ -40,14 +33,7 @@ struct Open {
 }
 
 struct Lexer<'a> {
-    file: FileId,
-    source: &'a SourceFile,
-    text: &'a str,
-    position: usize,
-    /// What stands before the next token.
-    gap: Gap,
-    tokens: Vec<Token<Kind>>,
-    errors: Vec<Diagnostic>,
+    scan: Scanner<'a, Kind>,
     open: Open,
     line: layout::Line,
     /// The `Newline` of the first of the unfinished lines that directly precede this one.
@@ -55,36 +41,13 @@ struct Lexer<'a> {
     has_odd_indentation: bool,
 }
 
-impl<'a> Lexer<'a> {
-    fn rest(&self) -> &'a [u8] {
-        &self.text.as_bytes()[self.position..]
-    }
-
-    fn rest_text(&self) -> &'a str {
-        &self.text[self.position..]
-    }
-
-    fn span(&self, length: usize) -> Span {
-        Span { file: self.file, start: self.position as u32, end: (self.position + length) as u32 }
-    }
-
-    /// Makes a token of the next `length` bytes.
-    fn push(&mut self, kind: Kind, length: usize) {
-        let Span { start, end, .. } = self.span(length);
-        self.tokens.push(Token { kind, gap: self.gap, start, end });
-        self.position += length;
-        self.gap = Gap::None;
-    }
-
+impl Lexer<'_> {
     /// The tokens up to a comment or the end of the physical line.
     fn tokens_of_line(&mut self) {
         loop {
-            match self.rest() {
+            match self.scan.bytes() {
                 [] | [b'\n' | b';', ..] => return,
-                [b' ', ..] => {
-                    self.position += 1;
-                    self.gap = Gap::Space;
-                }
+                [b' ', ..] => self.scan.skip(1, Gap::Space),
                 [b'f', b'"', ..] => self.interpolated(),
                 [b'a'..=b'z' | b'A'..=b'Z' | b'_', ..] => self.word(),
                 [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => self.number(),
@@ -100,7 +63,7 @@ impl<'a> Lexer<'a> {
                 [b'}', ..] => self.closing(Kind::CloseBrace),
                 [b':', ..] if self.is_in_hole() => self.format(),
                 rest => match symbol(rest) {
-                    Some((kind, length)) => self.push(kind, length),
+                    Some((kind, length)) => self.scan.push(kind, length),
                     None => self.other_character(),
                 },
             }
@@ -113,7 +76,7 @@ impl<'a> Lexer<'a> {
 
     fn opening(&mut self, kind: Kind) {
         self.open.brackets += 1;
-        self.push(kind, 1);
+        self.scan.push(kind, 1);
     }
 
     fn closing(&mut self, kind: Kind) {
@@ -122,27 +85,27 @@ impl<'a> Lexer<'a> {
             0 => self.join_unfinished_lines(),
             _ => self.open.brackets -= 1,
         }
-        self.push(kind, 1);
+        self.scan.push(kind, 1);
     }
 
     fn other_character(&mut self) {
-        let rest = self.rest_text();
+        let rest = self.scan.rest();
         if rest.starts_with(char::is_alphabetic) {
             return self.word();
         }
         let after_blanks = rest.trim_start_matches(['\t', ' ']);
         let blanks = rest.len() - after_blanks.len();
         if blanks > 0 && (after_blanks.is_empty() || after_blanks.starts_with(['\n', ';'])) {
-            self.position += blanks;
+            self.scan.position += blanks;
             return;
         }
-        let end = self.position + blanks;
-        self.push(Kind::Invalid(Fault::StrayCharacter), rest.ceil_char_boundary(1));
-        self.position = self.position.max(end);
+        let end = self.scan.position + blanks;
+        self.scan.push(Kind::Invalid(Fault::StrayCharacter), rest.ceil_char_boundary(1));
+        self.scan.position = self.scan.position.max(end);
     }
 
     fn word(&mut self) {
-        let rest = self.rest_text();
+        let rest = self.scan.rest();
         let is_ascii_part = |byte: u8| byte.is_ascii_alphanumeric() || matches!(byte, b'-' | b'_');
         let mut length = rest.bytes().take_while(|&byte| is_ascii_part(byte)).count();
         match &rest.as_bytes()[length..] {
@@ -161,18 +124,18 @@ impl<'a> Lexer<'a> {
             None => Kind::Invalid(Fault::Misnamed),
         };
         if !kind.is_operator() {
-            self.push(kind, length);
+            self.scan.push(kind, length);
         } else if self.only_a_name_can_follow() {
-            self.push(Kind::Name, length);
+            self.scan.push(Kind::Name, length);
         } else {
             let (kind, suffix) = with_suffix(kind, &rest.as_bytes()[length..]);
-            self.push(kind, length + suffix);
+            self.scan.push(kind, length + suffix);
         }
     }
 
     /// A field may be called `mod`, and must then not continue its line.
     fn only_a_name_can_follow(&self) -> bool {
-        let [.., before, last] = &self.tokens[self.line.start..] else { return false };
+        let [.., before, last] = &self.scan.tokens[self.line.start..] else { return false };
         matches!(
             (before.kind, last.kind),
             (_, Kind::Dot | Kind::TypeName | Kind::CloseBrace)
@@ -183,11 +146,8 @@ impl<'a> Lexer<'a> {
 
     /// Takes every letter and digit that touches the number, so that the parser can object to it.
     fn number(&mut self) {
-        let rest = self.rest();
-        let run = |from: usize| {
-            let is_part = |byte: &&u8| byte.is_ascii_alphanumeric() || **byte == b'_';
-            from + rest[from..].iter().take_while(is_part).count()
-        };
+        let rest = self.scan.bytes();
+        let run = |from: usize| from + word_length(&rest[from..]);
         let mut length = run(1);
         if let [b'.', b'0'..=b'9', ..] = rest[length..] {
             length = run(length + 1);
@@ -195,7 +155,7 @@ impl<'a> Lexer<'a> {
                 length = run(length + 1);
             }
         }
-        self.push(Kind::Number, length);
+        self.scan.push(Kind::Number, length);
     }
 }
 

@@ -46,7 +46,10 @@ fn following<'a>(wanted: Convention, what: &'static str, input: Input<'a>) -> Pa
 /// Consumes nothing, and fails unless a space comes next.
 pub fn space(input: Input) -> Parsed<()> {
     // After any other fault, the missing space is the lesser news.
-    if input.is_spaced() || matches!(input.kind(), Kind::Invalid(_)) || input.kind().is_closing() {
+    if input.has_required_space()
+        || matches!(input.kind(), Kind::Invalid(_))
+        || input.kind().is_closing()
+    {
         return Ok((input, ()));
     }
     let before = input.previous();
@@ -67,7 +70,7 @@ pub fn spaced<'a, T>(
 
 /// Consumes a binary operator, which has a space on both sides.
 pub fn infix(input: Input) -> Parsed<Span> {
-    if !input.is_spaced() || space(input.skip(1)).is_err() {
+    if !input.has_required_space() || space(input.skip(1)).is_err() {
         let title = format!("`{}` needs a space on both sides", input.text());
         return fail(Diagnostic::error(input.span(), title));
     }

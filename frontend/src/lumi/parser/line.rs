@@ -156,6 +156,9 @@ pub fn lines<'a, T>(
     let mut previous: Option<Line> = None;
     let mut tolerated = wanted;
     while let Some(line) = Line::at(input).filter(is_inside) {
+        if input.has_given_up() {
+            return (input.give_up(), elements);
+        }
         if line.indent != wanted && line.indent != tolerated {
             input.report(misindented(line, header, previous));
             tolerated = line.indent;

@@ -19,7 +19,7 @@ pub fn file(mut input: Input) -> Vec<Item> {
     let mut found = Vec::new();
     loop {
         input = skip_separators(input);
-        if input.kind() == Kind::End {
+        if input.kind() == Kind::End || input.has_given_up() {
             return found;
         }
         match terminated(line, end_of_line).parse(input) {
@@ -69,15 +69,11 @@ fn skip_line(mut input: Input) -> Input {
 }
 
 fn unexpected(at: Input, expected: &str) -> Diagnostic {
-    let found = match at.kind() {
-        Kind::Newline | Kind::Dedent => "the end of the line".into(),
-        Kind::End => "the end of the file".into(),
-        Kind::Indent => "an indented line".into(),
-        Kind::String => "a string".into(),
-        _ => format!("`{}`", at.text()),
+    let error = match at.kind() {
+        Kind::Newline | Kind::Dedent => at.unexpected(expected, Some("the end of the line")),
+        Kind::Indent => at.skip(1).unexpected(expected, Some("an indented line")),
+        kind => at.unexpected(expected, (kind == Kind::String).then_some("a string")),
     };
-    let place = if at.kind() == Kind::Indent { at.skip(1) } else { at };
-    let error = Diagnostic::error(place.span(), format!("expected {expected}, found {found}"));
     match (at.previous().kind(), at.kind()) {
         (Kind::Dedent, _) => {
             error.hint("line it up with the lines of the block that it belongs to")

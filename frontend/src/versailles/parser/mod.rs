@@ -18,7 +18,7 @@ pub fn file(start: Input) -> Body {
     loop {
         let (rest, more) = statement::statements(input);
         statements.extend(more);
-        if rest.kind() == Kind::End {
+        if rest.kind() == Kind::End || rest.has_given_up() {
             return Body { statements, span: rest.span() };
         }
         rest.report(Diagnostic::error(rest.span(), "this `}` closes nothing"));
@@ -98,21 +98,19 @@ fn node<'a>(start: Input<'a>, rest: Input<'a>, kind: ExprKind) -> Parsed<'a, Exp
 }
 
 fn explain(input: Input, what: &str) -> Diagnostic {
-    let found = match input.kind() {
-        Kind::End => "the end of the file".into(),
-        Kind::String | Kind::TextStart => "a string".into(),
-        _ => format!("`{}`", input.text().trim_matches('`')),
-    };
-    let title = format!("expected {what}, found {found}");
+    let is_string = matches!(input.kind(), Kind::String | Kind::TextStart);
+    let error = input.unexpected(what, is_string.then_some("a string"));
+    let before = input.previous();
     match what {
-        "`;`" if is(input.previous(), "}") => {
-            Diagnostic::error(input.previous().span(), title).hint("a `;` is needed after `}` too")
+        "`;`" if is(before, "}") => {
+            Diagnostic::error(before.span(), error.title).hint("a `;` is needed after `}` too")
         }
-        "`;`" if input.kind() == Kind::Word => Diagnostic::error(input.previous().span(), title),
-        "a statement" => Diagnostic::error(input.span(), title)
+        "`;`" if input.kind() == Kind::Word => Diagnostic::error(before.span(), error.title),
+        "a statement" => error
             .hint("a statement starts with a keyword, such as `let`, `def`, `yield` or `return`"),
-        "a type" if input.kind() == Kind::Word => Diagnostic::error(input.span(), title)
-            .hint("the name of a type starts with a capital, or stands in backticks"),
-        _ => Diagnostic::error(input.span(), title),
+        "a type" if input.kind() == Kind::Word => {
+            error.hint("the name of a type starts with a capital, or stands in backticks")
+        }
+        _ => error,
     }
 }

@@ -4,7 +4,7 @@ use super::expression::{block, expression, item, paren};
 use super::types::{is_type_name, type_expression};
 use super::{Input, Parsed, after, exactly, explain, is, janus_arrow, name, separated};
 use crate::Diagnostic;
-use crate::syntax::fail;
+use crate::syntax::{SyntaxError, fail};
 use crate::versailles::ast::*;
 use crate::versailles::lexer::Kind;
 use nom::Parser;
@@ -45,12 +45,22 @@ pub fn statements(mut input: Input) -> (Input, Vec<Rc<Statement>>) {
                 input = rest;
             }
             Err(failure) => {
+                let is_last = fails_every_open_block(input, &failure);
                 input.report_failure(failure, explain);
-                input = skip_statement(input);
+                let is_last = is_last || input.has_given_up();
+                input = if is_last { input.give_up() } else { skip_statement(input) };
             }
         }
     }
     (input, statements)
+}
+
+/// Recovering from such a failure in each block would read the file once for each.
+fn fails_every_open_block(input: Input, failure: &nom::Err<SyntaxError>) -> bool {
+    match failure {
+        nom::Err::Error(SyntaxError::Expected { at, .. }) => input.at(*at).kind() == Kind::End,
+        _ => matches!(failure, nom::Err::Failure(SyntaxError::TooDeep(_))),
+    }
 }
 
 fn skip_statement(mut input: Input) -> Input {
