@@ -108,7 +108,7 @@ impl Files {
             return Ok(file);
         }
         let home = Folder::Disk(path.parent().unwrap_or(path).into());
-        let file = self.add(path.display().to_string(), read_within_limit(path)?, home, language);
+        let file = self.add(path.display().to_string(), read_source(path)?, home, language);
         self.on_disk.insert(inode, file);
         Ok(file)
     }
@@ -233,19 +233,22 @@ impl Loader for Files {
     }
 }
 
-fn read_within_limit(path: &Path) -> io::Result<Vec<u8>> {
-    let too_large = || {
-        io::Error::other(format!("a source file has at most {} MiB", SourceFile::MAX_BYTES >> 20))
-    };
+pub fn read_source(path: &Path) -> io::Result<Vec<u8>> {
     let file = File::open(path)?;
-    let size = file.metadata()?.len();
-    if size > SourceFile::MAX_BYTES {
-        return Err(too_large());
+    read_within_limit(&file, file.metadata()?.len())
+}
+
+/// A pipe or a device tells no `size`, so the limit holds while reading too.
+pub fn read_within_limit(mut input: impl Read, size: u64) -> io::Result<Vec<u8>> {
+    if size <= SourceFile::MAX_BYTES {
+        let mut bytes = Vec::new();
+        bytes.try_reserve_exact(size as usize)?;
+        let length = input.by_ref().take(SourceFile::MAX_BYTES).read_to_end(&mut bytes)?;
+        if (length as u64) < SourceFile::MAX_BYTES || input.read(&mut [0])? == 0 {
+            return Ok(bytes);
+        }
     }
-    // A pipe or a device tells no size, so the limit holds while reading too.
-    let mut bytes = Vec::with_capacity(size as usize);
-    let length = file.take(SourceFile::MAX_BYTES + 1).read_to_end(&mut bytes)?;
-    if length as u64 > SourceFile::MAX_BYTES { Err(too_large()) } else { Ok(bytes) }
+    Err(io::Error::other(format!("a source file has at most {} MiB", SourceFile::MAX_BYTES >> 20)))
 }
 
 fn file_names(folder: &Folder) -> Vec<String> {

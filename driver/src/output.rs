@@ -3,12 +3,12 @@
 use crate::failure::Failure;
 use crate::loader::{Files, Inode};
 use crate::options::{Emit, Options};
-use rustix::fs::{AtFlags, CWD, OFlags, linkat, open};
+use rustix::fs::{Access, AtFlags, CWD, OFlags, access, linkat, open};
 use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::os::fd::AsRawFd;
-use std::os::unix::fs::OpenOptionsExt;
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
 
 pub enum Destination {
@@ -75,13 +75,32 @@ fn named_inputs(options: &Options) -> impl Iterator<Item = PathBuf> {
     options.files.iter().chain(&options.board.linker_script).cloned().chain(libraries)
 }
 
+/// Gives a source file new content. It keeps its permissions and, if that is allowed, its owner.
+/// Unlike an output it cannot be made again, so at each moment the disk holds it, old or new.
+pub fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
+    let old = fs::metadata(path)?;
+    if old.permissions().readonly() {
+        return Err(io::Error::other("the file is read-only"));
+    }
+    // A rename asks only for the right to change the folder.
+    access(path, Access::WRITE_OK)?;
+    write_then_rename(&fs::canonicalize(path)?, 0o600, |file| {
+        file.write_all(bytes)?;
+        let _ = fchown(&file, None, Some(old.gid()));
+        let _ = fchown(&file, Some(old.uid()), None);
+        file.set_permissions(old.permissions())?;
+        file.sync_all()
+    })
+}
+
 fn write_file(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
     // A device such as /dev/null must not be replaced by a file.
     if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
         return fs::write(path, bytes);
     }
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    write_then_name(&path, mode, bytes).or_else(|_| write_then_rename(&path, mode, bytes))
+    write_then_name(&path, mode, bytes)
+        .or_else(|_| write_then_rename(&path, mode, |file| file.write_all(bytes)))
 }
 
 /// The file has no name until it is whole, so not even a kill leaves a part of it behind. Some file
@@ -96,7 +115,11 @@ fn write_then_name(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
     Ok(linkat(CWD, unnamed, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
-fn write_then_rename(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
+fn write_then_rename(
+    path: &Path,
+    mode: u32,
+    fill: impl FnOnce(&mut File) -> io::Result<()>,
+) -> io::Result<()> {
     let mut file = tempfile::Builder::new().prefix(".langc").make_in(
         path.parent().unwrap_or(path),
         |path| {
@@ -104,6 +127,6 @@ fn write_then_rename(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
             OpenOptions::new().write(true).create_new(true).mode(mode).open(path)
         },
     )?;
-    file.as_file_mut().write_all(bytes)?;
+    fill(file.as_file_mut())?;
     file.persist(path).map(drop).map_err(|error| error.error)
 }

@@ -8,6 +8,8 @@ mod topaz;
 mod tydl;
 mod versailles;
 
+pub use mistaken::mistaken_language;
+
 use crate::failure::Failure;
 use crate::inputs::Language;
 use crate::options::{Emit, Report};

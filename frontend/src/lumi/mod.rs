@@ -3,6 +3,7 @@
 pub mod ast;
 mod dump;
 mod explain;
+mod format;
 mod lexer;
 mod literal;
 mod naming;
@@ -12,6 +13,7 @@ mod tests;
 mod token;
 
 pub use dump::dump;
+pub use format::{FormatError, format};
 
 use crate::{Diagnostic, FileId, SourceFile};
 
