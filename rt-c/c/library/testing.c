@@ -73,10 +73,15 @@ static void print_missed_lines(const CoveredFile *file) {
 static void print_attribute(Stream *xml, const char *name, const char *value) {
     PRINT(xml, " ", name, "=\"");
     for (; *value; value++) {
-        if (strchr("\"&<>\t\n\r", *value))
+        // XML has no way to write U+FFFE, U+FFFF or most control characters.
+        if (strncmp(value, "\ufffe", 3) == 0 || strncmp(value, "\uffff", 3) == 0) {
+            PRINT(xml, "?");
+            value += 2;
+        } else if (strchr("\"&<>\t\n\r", *value)) {
             print_number(xml, "&#", (uint8_t)*value, ";");
-        else // XML has no way to write the other control characters.
+        } else {
             lang_stream_append(xml, (uint8_t)*value < ' ' ? "?" : value, 1);
+        }
     }
     PRINT(xml, "\"");
 }
