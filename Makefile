@@ -1,11 +1,13 @@
 LANGC := target/release/langc
 VENV := target/venv
 EXAMPLE ?= examples/primes.src
+PREFIX ?= /usr/local
+DIST ?= target/dist
 
 # Python leaves its caches under target/, like every other tool here.
 export PYTHONPYCACHEPREFIX := $(CURDIR)/target/pycache
 
-.PHONY: build run test lint bench setup clean
+.PHONY: build run test test-install lint bench install uninstall dist setup clean
 # Set-up comes before the build, and cargo and lit use all cores themselves.
 .NOTPARALLEL:
 
@@ -19,6 +21,10 @@ run: build
 test: setup build
 	@scripts/test
 
+# Also the tests that compile all of langc again.
+test-install: setup build
+	$$(command -v lit-22 || echo lit) --succinct --verbose -D rebuild -D langc=$(LANGC) test-suite/install
+
 lint: $(VENV)/installed
 	@scripts/setup lint
 	cargo fmt --all --check
@@ -30,6 +36,17 @@ lint: $(VENV)/installed
 
 bench: setup build
 	python3 test-suite/bench/run.py $(BENCH)
+
+# Root often has no Rust, so this builds only if nothing is built.
+install:
+	@test -x "$(LANGC)" || $(MAKE) build
+	scripts/install add "$(DESTDIR)$(PREFIX)" "$(LANGC)"
+
+uninstall:
+	scripts/install remove "$(DESTDIR)$(PREFIX)"
+
+dist: build
+	scripts/dist "$(DIST)" "$(LANGC)"
 
 setup:
 	@scripts/setup test
