@@ -10,6 +10,7 @@ use std::io::{self, Write};
 use std::os::fd::AsRawFd;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
 use std::path::{Path, PathBuf};
+use tempfile::NamedTempFile;
 
 pub enum Destination {
     Stdout,
@@ -84,13 +85,18 @@ pub fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
     }
     // A rename asks only for the right to change the folder.
     access(path, Access::WRITE_OK)?;
-    write_then_rename(&fs::canonicalize(path)?, 0o600, |file| {
+    let fill = |file: &mut File| {
         file.write_all(bytes)?;
         let _ = fchown(&file, None, Some(old.gid()));
         let _ = fchown(&file, Some(old.uid()), None);
         file.set_permissions(old.permissions())?;
         file.sync_all()
-    })
+    };
+    let path = fs::canonicalize(path)?;
+    unnamed_beside(&path, 0o600, fill)
+        .and_then(|file| temporary_beside(&path, |name| give_name(&file, name)))
+        .and_then(|temporary| Ok(temporary.persist(&path)?))
+        .or_else(|_| write_then_rename(&path, 0o600, fill))
 }
 
 fn write_file(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
@@ -99,34 +105,51 @@ fn write_file(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
         return fs::write(path, bytes);
     }
     let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
-    write_then_name(&path, mode, bytes)
-        .or_else(|_| write_then_rename(&path, mode, |file| file.write_all(bytes)))
+    let fill = |file: &mut File| file.write_all(bytes);
+    let replace = |file| {
+        // If the old file has to stay, the next step fails.
+        let _ = fs::remove_file(&path);
+        give_name(&file, &path)
+    };
+    unnamed_beside(&path, mode, fill)
+        .and_then(replace)
+        .or_else(|_| write_then_rename(&path, mode, fill))
 }
 
-/// The file has no name until it is whole, so not even a kill leaves a part of it behind. Some file
-/// systems cannot do this.
-fn write_then_name(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
+/// While a file has no name, not even a kill leaves a part of it behind.
+fn unnamed_beside(
+    path: &Path,
+    mode: u32,
+    fill: impl Fn(&mut File) -> io::Result<()>,
+) -> io::Result<File> {
     let flags = OFlags::TMPFILE | OFlags::WRONLY | OFlags::CLOEXEC;
     let mut file = File::from(open(path.parent().unwrap_or(path), flags, mode.into())?);
-    file.write_all(bytes)?;
-    // If the old file has to stay, linking fails.
-    let _ = fs::remove_file(path);
+    fill(&mut file)?;
+    Ok(file)
+}
+
+fn give_name(file: &File, path: &Path) -> io::Result<()> {
     let unnamed = format!("/proc/self/fd/{}", file.as_raw_fd());
     Ok(linkat(CWD, unnamed, CWD, path, AtFlags::SYMLINK_FOLLOW)?)
 }
 
+/// For file systems that have no files without a name.
 fn write_then_rename(
     path: &Path,
     mode: u32,
-    fill: impl FnOnce(&mut File) -> io::Result<()>,
+    fill: impl Fn(&mut File) -> io::Result<()>,
 ) -> io::Result<()> {
-    let mut file = tempfile::Builder::new().prefix(".langc").make_in(
-        path.parent().unwrap_or(path),
-        |path| {
-            // Opened here so that an error does not name the temporary file.
-            OpenOptions::new().write(true).create_new(true).mode(mode).open(path)
-        },
-    )?;
+    let create =
+        |path: &Path| OpenOptions::new().write(true).create_new(true).mode(mode).open(path);
+    let mut file = temporary_beside(path, create)?;
     fill(file.as_file_mut())?;
-    file.persist(path).map(drop).map_err(|error| error.error)
+    Ok(file.into_temp_path().persist(path)?)
+}
+
+/// The caller makes the file, so that an error does not mention its temporary name.
+fn temporary_beside<T>(
+    path: &Path,
+    make: impl FnMut(&Path) -> io::Result<T>,
+) -> io::Result<NamedTempFile<T>> {
+    tempfile::Builder::new().prefix(".langc").make_in(path.parent().unwrap_or(path), make)
 }

@@ -6,6 +6,8 @@ pub struct Decoded {
     pub undecodable: Vec<(u32, u8)>,
     /// The file is no text at all. `text` is then only its start.
     pub is_binary: bool,
+    /// An offset in `text` is the same one in the file.
+    pub keeps_offsets: bool,
 }
 
 /// How many bytes decide whether a file is text.
@@ -15,6 +17,8 @@ const SAMPLE_BYTES: usize = 1024;
 const INVALID: u8 = 0xff;
 
 pub fn decode(bytes: Vec<u8>) -> Decoded {
+    let file_length = bytes.len();
+    let is_utf16 = matches!(bytes[..], [0xff, 0xfe, ..] | [0xfe, 0xff, ..]);
     let mut bytes = match bytes.as_slice() {
         [0xef, 0xbb, 0xbf, rest @ ..] => rest.to_vec(),
         [0xff, 0xfe, rest @ ..] => from_utf16(rest, u16::from_le_bytes),
@@ -29,7 +33,9 @@ pub fn decode(bytes: Vec<u8>) -> Decoded {
         Ok(text) => (text, Vec::new()),
         Err(error) => replace_invalid(error.as_bytes()),
     };
-    Decoded { text, undecodable, is_binary }
+    // All other changes only take bytes away.
+    let keeps_offsets = !is_utf16 && undecodable.is_empty() && text.len() == file_length;
+    Decoded { text, undecodable, is_binary, keeps_offsets }
 }
 
 /// Comments and strings may hold anything, so only an early NUL or many control characters count.

@@ -34,6 +34,7 @@ pub struct SourceFile {
     /// Where the text has U+FFFD in place of a byte that could not be decoded, and that byte.
     undecodable: Vec<(u32, u8)>,
     is_binary: bool,
+    keeps_offsets: bool,
 }
 
 impl SourceFile {
@@ -42,14 +43,21 @@ impl SourceFile {
 
     /// Reads a file as an editor saved it: UTF-8 or UTF-16, with any line ends.
     pub fn decode(name: impl Into<String>, bytes: Vec<u8>) -> Self {
-        let Decoded { text, undecodable, is_binary } = encoding::decode(bytes);
-        Self { undecodable, is_binary, ..Self::new(name, text) }
+        let Decoded { text, undecodable, is_binary, keeps_offsets } = encoding::decode(bytes);
+        Self { undecodable, is_binary, keeps_offsets, ..Self::new(name, text) }
     }
 
     pub fn new(name: impl Into<String>, text: String) -> Self {
         let breaks = text.match_indices('\n').map(|(offset, _)| offset as u32 + 1);
         let line_starts = std::iter::once(0).chain(breaks).collect();
-        Self { name: name.into(), text, line_starts, undecodable: Vec::new(), is_binary: false }
+        Self {
+            name: name.into(),
+            text,
+            line_starts,
+            undecodable: Vec::new(),
+            is_binary: false,
+            keeps_offsets: true,
+        }
     }
 
     /// The path, as the user spelled it.
@@ -59,6 +67,11 @@ impl SourceFile {
 
     pub fn text(&self) -> &str {
         &self.text
+    }
+
+    /// Whether an offset in the text is the same one in the file, as it is not after a CRLF.
+    pub fn keeps_offsets(&self) -> bool {
+        self.keeps_offsets
     }
 
     /// The offset at which each line starts.

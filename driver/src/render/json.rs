@@ -21,7 +21,7 @@ impl<'a> Location<'a> {
             file: Some(source.name()),
             start: Some(position(source, span.start)),
             end: Some(position(source, end)),
-            bytes: None,
+            bytes: source.keeps_offsets().then_some((span.start, end)),
         }
     }
 
