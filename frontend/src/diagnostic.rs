@@ -80,6 +80,11 @@ impl Diagnostic {
         }
     }
 
+    /// The place at fault.
+    pub fn span(&self) -> Option<Span> {
+        self.primary.as_ref().map(|label| label.span)
+    }
+
     pub fn is_error(&self) -> bool {
         self.severity == Severity::Error
     }

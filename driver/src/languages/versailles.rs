@@ -40,12 +40,7 @@ impl Guest for Versailles {
             return Ok(Product::Nothing);
         }
         let mut out = ModuleBuilder::default();
-        langc_versailles::lower_program(
-            compiler.program(),
-            main,
-            session.files.sources(),
-            &mut out,
-        );
+        langc_versailles::define_main(compiler.program(), main, session.files.sources(), &mut out);
         session.clock.lap("lower");
         Ok(Product::Module(out.module))
     }
@@ -65,6 +60,6 @@ impl Guest for Versailles {
         out: &mut ModuleBuilder,
         requests: &[(FileId, Request)],
     ) {
-        langc_versailles::define_requested(self.0.program(), sources, out, requests);
+        langc_versailles::define_requests(self.0.program(), sources, out, requests);
     }
 }

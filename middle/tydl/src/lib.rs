@@ -2,24 +2,24 @@
 //!
 //! `eval` takes files to entities, `layout` takes the types among those to shapes, and `offer`
 //! lists the functions and constants of a file. `plan` writes one function as a small program in
-//! no particular language, which `ssa` and `c` print.
+//! no particular language, which `lower` turns into SSA, and `c` into C.
 
 mod c;
 mod error;
 mod eval;
 mod formula;
 mod layout;
+mod lower;
 mod offer;
 mod plan;
 mod report;
 mod shape;
-mod ssa;
 
 pub use c::header;
+pub use lower::{define, dump_program};
 pub use offer::Description;
 pub use plan::Plan;
 pub use report::layout_report;
-pub use ssa::{define, dump_program};
 
 use langc_frontend::{Diagnostic, FileId, Loader};
 
@@ -32,6 +32,5 @@ pub fn check(root: FileId, loader: &mut dyn Loader) -> Result<Vec<Description>, 
     for (file, declarations) in evaluator.check(root) {
         descriptions.push(Description::new(&mut evaluator, file, &declarations));
     }
-    let diagnostics = evaluator.into_diagnostics();
-    if diagnostics.is_empty() { Ok(descriptions) } else { Err(diagnostics) }
+    langc_shared::outcome(descriptions, evaluator.into_diagnostics())
 }

@@ -14,5 +14,5 @@ mod types;
 mod visit;
 
 pub use check::Compiler;
-pub use lower::{define_requested, lower_program};
+pub use lower::{define_main, define_requests};
 pub use tree::{FunctionId, Program};

@@ -2,17 +2,9 @@
 
 use super::checker::Checker;
 use crate::tree::{FieldId, FunctionId, RecordId, RecordKind, Role, Signature, TypeId};
-use cranelift_entity::SecondaryMap;
 use langc_frontend::Diagnostic;
 use langc_frontend::lumi::ast::Name;
-
-#[derive(Clone, Copy, PartialEq, Eq, Default)]
-enum Visit {
-    #[default]
-    New,
-    Open,
-    Closed,
-}
+use langc_shared::depth_first;
 
 impl Checker<'_> {
     pub fn check_record(&mut self, id: RecordId) {
@@ -153,28 +145,18 @@ impl Checker<'_> {
 
     /// No type may hold itself in place. The field that closes a cycle loses its type.
     pub fn check_containment(&mut self) {
-        let mut visits = SecondaryMap::<RecordId, Visit>::new();
-        for root in self.program.records.keys() {
-            // Each open record, with how many of its parts have been looked at.
-            let mut path = vec![(root, 0)];
-            while let Some((record, next)) = path.last_mut() {
-                let (record, part) = (*record, std::mem::replace(next, *next + 1));
-                let fields = &self.program.records[record].fields;
-                if visits[record] == Visit::Closed || part > fields.len() {
-                    visits[record] = Visit::Closed;
-                    path.pop();
-                    continue;
-                }
-                visits[record] = Visit::Open;
-                let field = fields.get(part).copied();
-                let inner =
-                    field.map_or(self.program.base_of(record), |id| self.record_in_place(id));
-                match inner.map(|inner| (inner, visits[inner])) {
-                    Some((inner, Visit::New)) => path.push((inner, 0)),
-                    Some((inner, Visit::Open)) => self.break_cycle(inner, &path),
-                    _ => {}
-                }
-            }
+        let parts = |record: RecordId| {
+            let fields = self.program.records[record].fields.iter();
+            let fields = fields.filter_map(|&id| Some((Some(id), self.record_in_place(id)?)));
+            fields.chain(self.program.base_of(record).map(|base| (None, base)))
+        };
+        let mut cycles = Vec::new();
+        depth_first(self.program.records.keys(), parts, |record, path| {
+            // Bases alone form no cycle, so it passes through a field.
+            cycles.extend(path.iter().rev().find_map(|&field| Some((record, field?))));
+        });
+        for (record, field) in cycles {
+            self.break_cycle(record, field);
         }
     }
 
@@ -185,11 +167,7 @@ impl Checker<'_> {
         self.program.record_of(innermost.id).filter(|_| holding.access.is_in_place())
     }
 
-    fn break_cycle(&mut self, record: RecordId, path: &[(RecordId, usize)]) {
-        let records = &self.program.records;
-        // Bases alone form no cycle, so it passes through a field.
-        let last_field = path.iter().rev().find_map(|&(id, next)| records[id].fields.get(next - 1));
-        let Some(&field) = last_field else { return };
+    fn break_cycle(&mut self, record: RecordId, field: FieldId) {
         let variable = &mut self.program.fields[field].variable;
         variable.holding.ty = self.known.error;
         variable.lengths.clear();

@@ -5,8 +5,9 @@ use crate::Host;
 use crate::tree::Symbol;
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, FileId};
+use langc_shared::depth_first;
 use langc_ssa::interface::Interface;
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 use typed_arena::Arena;
 
 #[derive(Clone, Copy)]
@@ -178,19 +179,7 @@ impl Checker<'_> {
         for (&(from, file), &offset) in &self.modules.mentions {
             named[from].push((offset, file));
         }
-        named.iter_mut().for_each(|files| files.sort_unstable_by(|a, b| b.cmp(a)));
-        let mut order = Vec::with_capacity(count);
-        let mut seen = FxHashSet::default();
-        for root in 0..count {
-            let mut path = Vec::from_iter(seen.insert(root).then_some(root));
-            while let Some(&file) = path.last() {
-                match named[file].pop() {
-                    Some((_, next)) if seen.insert(next) => path.push(next),
-                    Some(_) => {}
-                    None => order.extend(path.pop()),
-                }
-            }
-        }
-        order
+        named.iter_mut().for_each(|files| files.sort_unstable());
+        depth_first(0..count, |file| std::mem::take(&mut named[file]), |_, _| {})
     }
 }

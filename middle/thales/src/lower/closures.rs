@@ -49,7 +49,7 @@ impl<'p> Lowerer<'_, 'p> {
         let closure = self.unit.closures.entry(callable).or_insert_with(|| {
             let (name, Signature { params, results, .. }) = (symbol(name), code_signature(arity));
             let code = out.declare(&format!("{name}.code"), &params, &results);
-            self.unit.jobs.push((Job::Closure(callable), code));
+            self.unit.jobs.add(Job::Closure(callable), code);
             let class =
                 out.record_class(&format!("{name}.class"), &vec![Type::Counted; free.len()]);
             out.extend_table(&class, [Constant::Int(arity as i128), Constant::Function(code)]);

@@ -14,6 +14,7 @@ use closures::{Callable, Closure};
 use image::Image;
 use instances::{InstanceId, Instances};
 use langc_frontend::{SourceFile, Span};
+use langc_shared::Jobs;
 use langc_ssa::counted::Code;
 use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::*;
@@ -27,10 +28,10 @@ pub fn define_main(program: &Program, source: &SourceFile, out: &mut ModuleBuild
     let mut unit = Unit::new(program, source, out);
     let start = out.add_function(Function::new("start", Signature::default(), Linkage::Internal));
     let body = out.declare("run", &[], &[]);
-    Lowerer::define(&mut unit, Code::new(out, body, main.name), |lowerer| {
-        lowerer.code.invoke(Callee::Direct(start), &[]);
-        lowerer.invoke(main.function, &[]);
-        lowerer.code.return_values(&[]);
+    Lowerer::define(&mut unit, Code::new(out, body, main.name), |this| {
+        this.code.invoke(Callee::Direct(start), &[]);
+        this.invoke(main.function, &[]);
+        this.code.return_values(&[]);
     });
     unit.finish(out, Some(start));
     out.add_main(body);
@@ -51,7 +52,7 @@ pub fn define_requests(
             Wanted::Function(index) => {
                 let (export, params, result) = offered[index];
                 let code = Code::offered(out, request.function, export.name);
-                Lowerer::define(&mut unit, code, |lowerer| lowerer.export(export, params, result));
+                Lowerer::define(&mut unit, code, |this| this.export(export, params, result));
             }
         }
     }
@@ -64,10 +65,9 @@ struct Unit<'p> {
     source: &'p SourceFile,
     file: langc_ssa::SourceFile,
     instances: Instances<'p>,
-    functions: FxHashMap<InstanceId, FuncId>,
+
     closures: FxHashMap<Callable, Closure>,
-    /// What is declared, but has no body yet.
-    jobs: Vec<(Job, FuncId)>,
+    jobs: Jobs<Job>,
     image: Image,
     /// The address of the space, and then the word of each constant.
     words: GlobalId,
@@ -76,6 +76,7 @@ struct Unit<'p> {
     empty_handle: Option<GlobalId>,
 }
 
+#[derive(Clone, PartialEq, Eq, Hash)]
 enum Job {
     Instance(InstanceId),
     Closure(Callable),
@@ -88,9 +89,9 @@ impl<'p> Unit<'p> {
             source,
             file: out.file(source.name()),
             instances: Instances::new(&program.functions),
-            functions: FxHashMap::default(),
+
             closures: FxHashMap::default(),
-            jobs: Vec::new(),
+            jobs: Jobs::default(),
             image: Image::new(&program.space),
             words: out.add_variable(".space", 8, 8, Vec::new()),
             words_region: Some(out.add_region("space".to_owned(), None)),
@@ -99,31 +100,30 @@ impl<'p> Unit<'p> {
     }
 
     fn function(&mut self, out: &mut ModuleBuilder, id: InstanceId) -> FuncId {
-        *self.functions.entry(id).or_insert_with(|| {
-            let instance = &self.instances.all[id];
-            let params: Vec<_> = instance.arguments.iter().map(|kind| kind.ty()).collect();
-            let name = self.program.functions[instance.function].name;
-            let function = out.declare(&symbol(name), &params, &[instance.result.ty()]);
-            self.jobs.push((Job::Instance(id), function));
-            function
-        })
+        if let Some(function) = self.jobs.function_of(&Job::Instance(id)) {
+            return function;
+        }
+        let instance = &self.instances.all[id];
+        let params: Vec<_> = instance.arguments.iter().map(|kind| kind.ty()).collect();
+        let name = symbol(self.program.functions[instance.function].name);
+        self.jobs.add(Job::Instance(id), out.declare(&name, &params, &[instance.result.ty()]))
     }
 
     fn finish(mut self, out: &mut ModuleBuilder, start: Option<FuncId>) {
         let functions = &self.program.functions;
-        while let Some((job, function)) = self.jobs.pop() {
+        while let Some((job, function)) = self.jobs.take() {
             let title = match job {
                 Job::Instance(id) => functions[self.instances.all[id].function].name,
                 Job::Closure(_) => "",
             };
-            Lowerer::define(&mut self, Code::new(out, function, title), |lowerer| match job {
-                Job::Instance(id) => lowerer.instance(id),
-                Job::Closure(callable) => lowerer.closure_code(callable),
+            Lowerer::define(&mut self, Code::new(out, function, title), |this| match job {
+                Job::Instance(id) => this.instance(id),
+                Job::Closure(callable) => this.closure_code(callable),
             });
         }
         out.module.globals[self.words].size += 8 * self.image.constants.count() as u64;
         if let Some(start) = start {
-            Lowerer::define(&mut self, Code::new(out, start, ""), |lowerer| lowerer.start());
+            Lowerer::define(&mut self, Code::new(out, start, ""), |this| this.start());
         }
     }
 }

@@ -3,6 +3,7 @@
 mod exports;
 mod functions;
 mod recognise;
+mod uses;
 
 pub use exports::{Export, Passing};
 pub use recognise::Form;
@@ -65,10 +66,10 @@ impl Program {
         let mut errors = Vec::new();
         let expressions = recognise::expressions(&space, &mut errors);
         let exported = exports::find(&space, &expressions, &mut errors);
-        let (exported, mut errors) = (crate::outcome(exported, errors)?, Vec::new());
+        let (exported, mut errors) = (langc_shared::outcome(exported, errors)?, Vec::new());
         let mut gatherer = functions::Gatherer::new(&space, &expressions, &exported);
         let exports = exports::describe(&space, &exported, &mut gatherer, &mut errors);
         let (functions, has_primitive_values) = gatherer.finish(&exports, &mut errors);
-        crate::outcome(Self { space, functions, exports, has_primitive_values }, errors)
+        langc_shared::outcome(Self { space, functions, exports, has_primitive_values }, errors)
     }
 }

@@ -55,12 +55,6 @@ pub enum Expression {
     Abstraction { params: Vec<Cell>, body: Part },
 }
 
-pub struct Expressions {
-    /// Also of those that have errors.
-    pub forms: SecondaryMap<Cell, Option<Form>>,
-    pub by_identity: BTreeMap<Cell, Expression>,
-}
-
 impl Expression {
     /// What is evaluated whenever this is, or may be.
     pub fn evaluated_parts(&self) -> &[Part] {
@@ -69,6 +63,12 @@ impl Expression {
             _ => &[],
         }
     }
+}
+
+pub struct Expressions {
+    /// Also of those that have errors.
+    pub forms: SecondaryMap<Cell, Option<Form>>,
+    pub by_identity: BTreeMap<Cell, Expression>,
 }
 
 pub fn expressions(space: &Space, errors: &mut Vec<Diagnostic>) -> Expressions {
@@ -80,8 +80,7 @@ pub fn expressions(space: &Space, errors: &mut Vec<Diagnostic>) -> Expressions {
     let recognised =
         space.cells.keys().filter_map(|cell| Some((cell, recogniser.expression(cell)?)));
     let by_identity = recognised.collect();
-    recogniser.check_uses(&by_identity);
-    recogniser.check_cycles(&by_identity);
+    super::uses::check(space, &by_identity, recogniser.errors);
     Expressions { forms: recogniser.forms, by_identity }
 }
 
@@ -284,72 +283,5 @@ impl Recogniser<'_> {
             return self.refuse(cell, dimension, "is no expression", &hint);
         }
         Some(Part { identity, span: self.space.place(cell, dimension) })
-    }
-
-    /// Counts operands, and keeps the primitives that are no functions from being values.
-    fn check_uses(&mut self, all: &BTreeMap<Cell, Expression>) {
-        for expression in all.values() {
-            let mut values = expression.evaluated_parts();
-            match expression {
-                Expression::Abstraction { body, .. } => values = std::slice::from_ref(body),
-                Expression::Application { operator, operands } => {
-                    self.check_count(*operator, all.get(&operator.identity), operands.len());
-                }
-                _ => {}
-            }
-            for value in values {
-                if let Some(Expression::Primitive(primitive)) = all.get(&value.identity)
-                    && !primitive.is_function()
-                {
-                    let title = format!("`{}` can only be an operator", primitive.cookie());
-                    let hint = "to pass it as a value, wrap it in an abstraction";
-                    self.errors.push(Diagnostic::error(value.span, title).hint(hint));
-                }
-            }
-        }
-    }
-
-    fn check_count(&mut self, at: Part, operator: Option<&Expression>, given: usize) {
-        let (name, taken, is_variadic) = match operator {
-            Some(Expression::Primitive(it)) => (it.cookie(), it.operands().len(), it.is_variadic()),
-            Some(Expression::Abstraction { params, .. }) => {
-                (self.space.text(at.identity), params.len(), false)
-            }
-            _ => return,
-        };
-        if given == taken || (is_variadic && given > taken) {
-            return;
-        }
-        let name = match self.space.cells[at.identity].name {
-            _ if !name.is_empty() => format!("`{name}`"),
-            Some(name) => format!("`{name}`"),
-            None => "this abstraction".to_owned(),
-        };
-        let least = if is_variadic { "at least " } else { "" };
-        let plural = if taken == 1 { "" } else { "s" };
-        let title = format!("{name} takes {least}{taken} operand{plural}, but gets {given}");
-        self.errors.push(Diagnostic::error(at.span, title));
-    }
-
-    /// A depth-first search through sequences and operands.
-    fn check_cycles(&mut self, all: &BTreeMap<Cell, Expression>) {
-        let parts = |cell| all.get(&cell).map_or(&[][..], Expression::evaluated_parts).iter();
-        let mut is_open = SecondaryMap::<Cell, Option<bool>>::new();
-        for &root in all.keys() {
-            let mut path = Vec::from_iter(is_open[root].is_none().then(|| (root, parts(root))));
-            while let Some((cell, rest)) = path.last_mut() {
-                let next = rest.next();
-                is_open[*cell] = Some(next.is_some());
-                match next.map(|part| (part, is_open[part.identity])) {
-                    None => _ = path.pop(),
-                    Some((part, None)) => path.push((part.identity, parts(part.identity))),
-                    Some((part, Some(true))) => {
-                        let error = Diagnostic::error(part.span, "this expression contains itself");
-                        self.errors.push(error.hint("only an abstraction can be recursive"));
-                    }
-                    Some((_, Some(false))) => {}
-                }
-            }
-        }
     }
 }

@@ -3,10 +3,9 @@
 use super::*;
 use langc_frontend::thales::ast::{self, Item, Statement, Word};
 use langc_frontend::{Diagnostic, FileId};
+use langc_shared::Suggestions;
 use rustc_hash::FxHashSet;
 use std::collections::hash_map::Entry;
-
-const MAX_SUGGESTIONS: usize = 50;
 
 /// A cell, and where it is mentioned.
 pub(super) type Mention = (Cell, Span);
@@ -14,6 +13,7 @@ pub(super) type Mention = (Cell, Span);
 pub(super) struct Builder {
     pub space: Space,
     pub errors: Vec<Diagnostic>,
+    suggestions: Suggestions,
     pub names: FxHashMap<Ustr, Cell>,
     scrolls: FxHashMap<Ustr, (usize, Span)>,
     dimensions: FxHashMap<Ustr, Dimension>,
@@ -40,7 +40,7 @@ impl Space {
             }
         }
         shorthand::expand(&mut builder, statements);
-        crate::outcome(builder.space, builder.errors)
+        langc_shared::outcome(builder.space, builder.errors)
     }
 }
 
@@ -54,6 +54,7 @@ impl Builder {
                 links: FxHashMap::default(),
             },
             errors: Vec::new(),
+            suggestions: Suggestions::default(),
             names: FxHashMap::default(),
             scrolls: FxHashMap::default(),
             dimensions: FxHashMap::default(),
@@ -169,9 +170,8 @@ impl Builder {
         name: Word,
         others: impl IntoIterator<Item = &'static str>,
     ) {
-        let known = self.names.keys().map(Ustr::as_str).chain(others);
-        let is_early = self.errors.len() < MAX_SUGGESTIONS;
-        self.errors.push(if is_early { error.suggest(&name.text, known) } else { error });
+        let known = || self.names.keys().map(Ustr::as_str).chain(others);
+        self.errors.push(self.suggestions.add_to(error, &name.text, known));
     }
 
     fn statement(&mut self, statement: &Statement) {

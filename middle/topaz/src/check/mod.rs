@@ -23,6 +23,7 @@ use actions::Action;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::topaz::ast::{self, Symbol, Word};
 use langc_frontend::{Diagnostic, Span};
+use langc_shared::{Suggestions, outcome};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 use std::rc::Rc;
@@ -72,6 +73,7 @@ enum Recipe<'a> {
 struct Checker<'a> {
     program: Program,
     errors: Vec<Diagnostic>,
+    suggestions: Suggestions,
     type_names: FxHashMap<Symbol, TypeId>,
     definitions: PrimaryMap<TypeId, types::Definition<'a>>,
     names: FxHashMap<Symbol, Named>,
@@ -99,9 +101,7 @@ pub fn check(sources: &Sources, needs_main: Option<Span>) -> Result<Program, Vec
         checker.declare_entries(sources, needs_main);
         checker.check_bodies();
     }
-    checker.errors.sort_by_key(|error| error.primary.as_ref().map(|label| label.span));
-    checker.errors.dedup();
-    if checker.errors.is_empty() { Ok(checker.program) } else { Err(checker.errors) }
+    outcome(checker.program, checker.errors)
 }
 
 impl<'a> Checker<'a> {

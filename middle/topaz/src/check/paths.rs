@@ -5,6 +5,7 @@ use super::grouping::{Node, is_built_in, too_deep};
 use super::{Checked, Named, reject};
 use crate::tree::{Expr, Kind, Place, Ty};
 use langc_frontend::MAX_NESTING;
+use langc_frontend::topaz::ast::Symbol;
 use langc_frontend::topaz::ast::{Item, ItemKind, Word};
 use langc_frontend::{Diagnostic, Span};
 
@@ -75,8 +76,8 @@ impl<'a> Body<'_, 'a> {
                 let error = error
                     .hint("a variable is known from its first assignment on, or from `local:`");
                 let known =
-                    self.names.keys().chain(self.checker.names.keys()).map(|word| word.as_str());
-                Err(error.suggest(&name, known).into())
+                    || self.names.keys().chain(self.checker.names.keys()).map(Symbol::as_str);
+                Err(self.checker.suggestions.add_to(error, &name, known).into())
             }
         }
     }

@@ -15,7 +15,7 @@ impl Lowerer<'_, '_, '_> {
             self.receive(boundary, &Values::from_iter(parts.by_ref().take(boundary.parts().len())))
         };
         let args: Values = export.params.iter().map(receive).collect();
-        let function = self.unit.request(self.code.out, Job::Function(export.function));
+        let function = self.unit.function(self.code.out, Job::Function(export.function));
         let mut results = self.code.invoke(Callee::Direct(function), &args);
         // All that can raise comes before the first result is handed over.
         for (result, _) in results

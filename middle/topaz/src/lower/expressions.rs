@@ -93,7 +93,7 @@ impl Lowerer<'_, '_, '_> {
     }
 
     fn call(&mut self, job: Job, args: &[Expr], whole: &Expr) -> Values {
-        let (args, function) = (self.values(args), self.unit.request(self.code.out, job));
+        let (args, function) = (self.values(args), self.unit.function(self.code.out, job));
         self.locate(whole.span);
         self.code.invoke(Callee::Direct(function), &args)
     }

@@ -15,13 +15,14 @@ mod values;
 use crate::tree::{FunctionId, GlobalId, MethodId, Program, Ty, TypeId, VariableId};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::{FileId, SourceMap, Span};
+use langc_shared::Jobs;
 use langc_ssa::counted::{Class, Code, LENGTH};
 use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{
     self as ssa, Block, FuncId, Interval, Location, ModuleBuilder, Region, Type, Value, Values,
 };
 use rustc_hash::FxHashMap;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 const CODE_POINTS: Interval = Interval::new(0, 0x10ffff);
 
@@ -29,7 +30,7 @@ const CODE_POINTS: Interval = Interval::new(0, 0x10ffff);
 pub fn define_main(program: &Program, sources: &SourceMap, out: &mut ModuleBuilder) {
     let Some(main) = program.main else { return };
     let mut unit = Unit::new(program, sources, out);
-    let main = unit.request(out, Job::Function(main));
+    let main = unit.function(out, Job::Function(main));
     let results = out.module.functions[main].signature.results.clone();
     let whole = out.declare(".topaz", &[], &results);
     unit.finish(out, whole, |this| {
@@ -56,13 +57,14 @@ pub fn define_requests(
         let exports = program.offers.iter().find(|(offering, _)| *offering == file);
         let export = &exports.expect("only an offered module is asked").1[index];
         let code = Code::offered(out, function, &program.functions[export.function].name);
-        Lowerer::new(&mut unit, code).define(|this| this.export(export));
+        Lowerer::define(&mut unit, code, |this| this.export(export));
     }
     let first = if starts.is_empty() { out.declare(".start", &[], &[]) } else { starts.remove(0) };
     unit.finish(out, first, |this| this.code.return_values(&[]));
     for start in starts {
-        Lowerer::new(&mut unit, Code::new(out, start, "start"))
-            .define(|this| this.code.return_values(&[]));
+        Lowerer::define(&mut unit, Code::new(out, start, "start"), |this| {
+            this.code.return_values(&[])
+        });
     }
 }
 
@@ -106,8 +108,7 @@ struct Unit<'a> {
     /// The value of each symbol, and the `datatype!` of each type.
     symbols: ssa::GlobalId,
     datatypes: SecondaryMap<TypeId, Option<ssa::GlobalId>>,
-    functions: FxHashMap<Job, FuncId>,
-    queue: VecDeque<(Job, FuncId)>,
+    jobs: Jobs<Job>,
 }
 
 impl<'a> Unit<'a> {
@@ -127,14 +128,13 @@ impl<'a> Unit<'a> {
                 Vec::new(),
             ),
             datatypes: SecondaryMap::new(),
-            functions: FxHashMap::default(),
-            queue: VecDeque::new(),
+            jobs: Jobs::default(),
         }
     }
 
-    fn request(&mut self, out: &mut ModuleBuilder, job: Job) -> FuncId {
+    fn function(&mut self, out: &mut ModuleBuilder, job: Job) -> FuncId {
         use Type::{Counted, Ptr};
-        if let Some(&function) = self.functions.get(&job) {
+        if let Some(function) = self.jobs.function_of(&job) {
             return function;
         }
         let program = self.program;
@@ -164,9 +164,7 @@ impl<'a> Unit<'a> {
             &results,
         );
         out.module.functions[function].cold = job == Job::Complaint;
-        self.functions.insert(job.clone(), function);
-        self.queue.push_back((job, function));
-        function
+        self.jobs.add(job, function)
     }
 
     fn title(&self, job: &Job) -> String {
@@ -178,9 +176,9 @@ impl<'a> Unit<'a> {
     }
 
     fn lower_requested(&mut self, out: &mut ModuleBuilder) {
-        while let Some((job, function)) = self.queue.pop_front() {
+        while let Some((job, function)) = self.jobs.take() {
             let code = Code::new(out, function, &self.title(&job));
-            Lowerer::new(self, code).define(|this| this.job(job));
+            Lowerer::define(self, code, |this| this.job(job));
         }
     }
 }
@@ -197,20 +195,17 @@ struct Lowerer<'u, 'a, 'm> {
 }
 
 impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
-    fn new(unit: &'u mut Unit<'a>, code: Code<'m>) -> Self {
-        Self {
+    fn define(unit: &'u mut Unit<'a>, code: Code<'m>, body: impl FnOnce(&mut Self)) {
+        let mut lowerer = Self {
             program: unit.program,
             unit,
             code,
             variables: PrimaryMap::new(),
             loop_ends: Vec::new(),
             making: None,
-        }
-    }
-
-    fn define(mut self, body: impl FnOnce(&mut Self)) {
-        body(&mut self);
-        self.code.finish();
+        };
+        body(&mut lowerer);
+        lowerer.code.finish();
     }
 
     fn job(&mut self, job: Job) {
@@ -261,7 +256,7 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
     }
 
     fn helper(&mut self, job: Job, args: &[Value]) -> Values {
-        let function = self.unit.request(self.code.out, job);
+        let function = self.unit.function(self.code.out, job);
         self.code.invoke_helper(function, args)
     }
 

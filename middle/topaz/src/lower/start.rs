@@ -20,9 +20,9 @@ impl Unit<'_> {
         let interner = symbols
             .interner
             .filter(|_| matters)
-            .map(|interner| self.request(out, Job::Function(interner)));
+            .map(|interner| self.function(out, Job::Function(interner)));
         self.lower_requested(out);
-        Lowerer::new(self, Code::new(out, start, "start")).define(|this| {
+        Lowerer::define(self, Code::new(out, start, "start"), |this| {
             this.zero_tables();
             // An interner may ask for a type, so the values exist before they get their names.
             let datatypes = this.create_datatypes();

@@ -51,11 +51,11 @@ impl Unit<'_> {
                 let content = match entry {
                     Entry::Method(method) => match self.program.methods[method].versions[ty] {
                         Some(version) => {
-                            Constant::Function(self.request(out, Job::Function(version)))
+                            Constant::Function(self.function(out, Job::Function(version)))
                         }
                         None => Constant::Null,
                     },
-                    Entry::Clone => Constant::Function(self.request(out, Job::Clone(ty))),
+                    Entry::Clone => Constant::Function(self.function(out, Job::Clone(ty))),
                     Entry::Datatype => Constant::Global(
                         *self.datatypes[ty].insert(out.add_variable(".datatype", 8, 8, Vec::new())),
                     ),
@@ -118,7 +118,7 @@ impl Lowerer<'_, '_, '_> {
         self.locate(span);
         if let Some(only) = first.filter(|_| family.iter().all(|&ty| method.versions[ty] == first))
         {
-            let function = self.unit.request(self.code.out, Job::Function(only));
+            let function = self.unit.function(self.code.out, Job::Function(only));
             return self.code.invoke(Callee::Direct(function), &args);
         }
         let version = self.table_entry(args[0], Entry::Method(id));

@@ -92,9 +92,7 @@ impl<'l> Evaluator<'l> {
         }
     }
 
-    /// In text order within each file.
-    pub fn into_diagnostics(mut self) -> Vec<Diagnostic> {
-        self.diagnostics.sort_by_key(|error| error.primary.as_ref().map(|label| label.span));
+    pub fn into_diagnostics(self) -> Vec<Diagnostic> {
         self.diagnostics
     }
 

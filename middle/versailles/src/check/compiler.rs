@@ -5,8 +5,8 @@ use super::statement::Steps;
 use super::{Checker, Context, Deferred, State};
 use crate::tree::*;
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
+use langc_shared::{Suggestions, in_text_order};
 use langc_ssa::interface::Interface;
-use rustc_hash::FxHashSet;
 
 /// Checks the Versailles files of one program.
 #[derive(Default)]
@@ -91,6 +91,7 @@ impl Compiler {
             state: &mut self.0,
             loader,
             diagnostics: Vec::new(),
+            suggestions: Suggestions::default(),
             context: Context { title: "main".into(), ..Context::default() },
             touched: Vec::new(),
             ending: Vec::new(),
@@ -107,14 +108,8 @@ impl Compiler {
         let result = checker.load_prelude(start_of(file)).and_then(|()| check(&mut checker));
         checker.finish();
         checker.refuse_escaped_variables();
-        // Signatures and instances are checked more than once.
-        let (mut errors, mut seen) = (checker.diagnostics, FxHashSet::default());
-        errors.retain(|error| {
-            seen.insert((error.primary.as_ref().map(|it| it.span), error.title.clone()))
-        });
-        errors.sort_by_key(|error| error.primary.as_ref().map(|it| (it.span.file, it.span.start)));
-        let result = result.filter(|_| errors.is_empty());
-        diagnostics.extend(errors);
+        let result = result.filter(|_| checker.diagnostics.is_empty());
+        diagnostics.extend(in_text_order(checker.diagnostics));
         result
     }
 }

@@ -36,6 +36,7 @@ use crate::tree::*;
 use crate::types::{Kind, Type};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
+use langc_shared::Suggestions;
 use rustc_hash::FxHashMap;
 use scope::{Binding, Namespace, Scope, Usage};
 use std::ops::{Deref, DerefMut};
@@ -65,6 +66,7 @@ struct Checker<'a> {
     state: &'a mut State,
     loader: &'a mut dyn Loader,
     diagnostics: Vec<Diagnostic>,
+    suggestions: Suggestions,
     context: Context,
     /// Each name whose binding has changed, so that a branch can tell what it has done.
     touched: Vec<Ustr>,

@@ -221,11 +221,7 @@ impl Checker<'_> {
         }
         let known = self.context.scope.0.keys().copied();
         let known = known.chain(self.state.prelude.members.iter().map(|member| member.name.text));
-        // Searching all names for each of very many errors would take quadratic time.
-        error.suggest(
-            &name,
-            known.take_while(|_| self.diagnostics.len() < 100).map(|it| it.as_str()),
-        )
+        self.suggestions.add_to(error, &name, || known.map(|it| it.as_str()))
     }
 
     /// Reads a variable, and has its scope end with the current statement.

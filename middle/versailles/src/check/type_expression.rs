@@ -11,6 +11,7 @@ use crate::tree::*;
 use crate::types::{Field, Kind, Type};
 use langc_frontend::versailles::ast::{self, Arrow, TypeValue};
 use langc_frontend::{Diagnostic, Span};
+use langc_shared::wording::counted;
 use std::rc::Rc;
 
 /// Its text is evaluated anew wherever it is applied.
@@ -154,11 +155,8 @@ impl Checker<'_> {
             group.map(|it| if count == 1 { vec![it.argument] } else { parts_of(it.argument) });
         let parts = parts.filter(|parts| parts.len() == count);
         if parts.is_none() {
-            let plural = if count == 1 { "" } else { "s" };
-            self.report(Diagnostic::error(
-                *span,
-                format!("this needs {count} argument{plural} in parentheses"),
-            ));
+            let title = format!("this needs {} in parentheses", counted(count, "argument"));
+            self.report(Diagnostic::error(*span, title));
         }
         parts
     }

@@ -1,38 +1,18 @@
 //! The functions that Lumi calls: its values to those of Versailles, and back.
 
+use super::Lowerer;
 use super::call::Position;
 use super::list::List;
 use super::runtime::Support;
 use super::value::Val;
-use super::{Lowerer, Unit};
-use crate::tree::{Export, OUT_OF_RANGE, Program};
+use crate::tree::{Export, OUT_OF_RANGE};
 use crate::types::{Bound, Kind, Type};
 use langc_frontend::versailles::ast::Arrow;
-use langc_frontend::{FileId, SourceMap};
-use langc_ssa::counted::Code;
-use langc_ssa::interface::{Boundary, Request, Wanted};
-use langc_ssa::{CheckKind, Comparison, CountedOp, FloatOp, ModuleBuilder, Type as Ssa, Value};
-
-pub fn define_requested(
-    program: &Program,
-    sources: &SourceMap,
-    out: &mut ModuleBuilder,
-    requests: &[(FileId, Request)],
-) {
-    let mut unit = Unit::new(program, sources);
-    for (file, request) in requests {
-        let Wanted::Function(index) = request.wanted else { continue };
-        let export = &program.exports[file][index];
-        let mut lowerer =
-            Lowerer::new(&mut unit, Code::offered(out, request.function, &export.name));
-        lowerer.define_export(export);
-        lowerer.code.finish();
-    }
-    unit.finish(out);
-}
+use langc_ssa::interface::Boundary;
+use langc_ssa::{CheckKind, Comparison, CountedOp, FloatOp, Type as Ssa, Value};
 
 impl Lowerer<'_, '_> {
-    fn define_export(&mut self, export: &Export) {
+    pub(super) fn define_export(&mut self, export: &Export) {
         self.locate(export.value.span);
         let (mut value, mut ty) = (self.value(&export.value), export.value.ty.clone());
         let (mut boundaries, mut words) =

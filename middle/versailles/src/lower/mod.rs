@@ -24,13 +24,13 @@ mod statement;
 mod value;
 mod variable;
 
-pub use boundary::define_requested;
-
 use crate::analysis::Analysis;
 use crate::tree::{FunctionId, Program, VarId};
 use crate::types::Type;
-use langc_frontend::SourceMap;
+use langc_frontend::{FileId, SourceMap};
+use langc_shared::Jobs;
 use langc_ssa::counted::{Class, Code};
+use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{Block, FuncId, Function, GlobalId, Linkage, ModuleBuilder, Signature};
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
@@ -38,7 +38,7 @@ use std::rc::Rc;
 use value::Val;
 
 /// Makes a whole program that runs `main`.
-pub fn lower_program(
+pub fn define_main(
     program: &Program,
     main: FunctionId,
     sources: &SourceMap,
@@ -49,6 +49,23 @@ pub fn lower_program(
     let body = unit.function(out, Job::Direct(main));
     unit.finish(out);
     out.add_main(body);
+}
+
+/// Defines what a Lumi program wants of the modules' interfaces.
+pub fn define_requests(
+    program: &Program,
+    sources: &SourceMap,
+    out: &mut ModuleBuilder,
+    requests: &[(FileId, Request)],
+) {
+    let mut unit = Unit::new(program, sources);
+    for (file, request) in requests {
+        let Wanted::Function(index) = request.wanted else { continue };
+        let export = &program.exports[file][index];
+        let code = Code::offered(out, request.function, &export.name);
+        Lowerer::define(&mut unit, code, |this| this.define_export(export));
+    }
+    unit.finish(out);
 }
 
 /// A function of the SSA, by what it does. The types are resolved.
@@ -69,8 +86,7 @@ struct Unit<'p> {
     sources: &'p SourceMap,
     analysis: Analysis,
     main: Option<FunctionId>,
-    functions: FxHashMap<Job, FuncId>,
-    pending: Vec<(Job, FuncId)>,
+    jobs: Jobs<Job>,
     classes: FxHashMap<Vec<langc_ssa::Type>, Class>,
     globals: FxHashMap<VarId, GlobalId>,
     strings: FxHashMap<Rc<str>, GlobalId>,
@@ -84,8 +100,7 @@ impl<'p> Unit<'p> {
             sources,
             analysis: Analysis::of(program),
             main: None,
-            functions: FxHashMap::default(),
-            pending: Vec::new(),
+            jobs: Jobs::default(),
             classes: FxHashMap::default(),
             globals: FxHashMap::default(),
             strings: FxHashMap::default(),
@@ -95,14 +110,11 @@ impl<'p> Unit<'p> {
 
     /// Declares it, and sees to it that it gets its body.
     fn function(&mut self, out: &mut ModuleBuilder, job: Job) -> FuncId {
-        if let Some(&id) = self.functions.get(&job) {
+        if let Some(id) = self.jobs.function_of(&job) {
             return id;
         }
         let (name, signature) = self.declaration(&job);
-        let id = out.add_function(Function::new(name, signature, Linkage::Internal));
-        self.functions.insert(job.clone(), id);
-        self.pending.push((job, id));
-        id
+        self.jobs.add(job, out.add_function(Function::new(name, signature, Linkage::Internal)))
     }
 
     fn declaration(&self, job: &Job) -> (String, Signature) {
@@ -122,19 +134,10 @@ impl<'p> Unit<'p> {
                 if is_direct {
                     signature.params.splice(..1, self.captured_parts(id));
                 }
-                let direction = if function.reverse.is_some_and(|other| other < id) {
-                    "reverse"
-                } else {
-                    "vers"
-                };
-                (
-                    format!(
-                        "{}.{direction}{}",
-                        function.name,
-                        if is_direct { "" } else { ".entry" }
-                    ),
-                    signature,
-                )
+                let is_reverse = function.reverse.is_some_and(|other| other < id);
+                let direction = if is_reverse { "reverse" } else { "vers" };
+                let role = if is_direct { "" } else { ".entry" };
+                (format!("{}.{direction}{role}", function.name), signature)
             }
             Job::Equal(a, b) => {
                 helper(".equal", [self.parts(a), self.parts(b)].concat(), vec![Ssa::BOOL])
@@ -149,16 +152,14 @@ impl<'p> Unit<'p> {
     }
 
     fn finish(&mut self, out: &mut ModuleBuilder) {
-        while let Some((job, id)) = self.pending.pop() {
-            let mut lowerer = Lowerer::new(self, Code::new(out, id, ""));
-            match job {
-                Job::Direct(function) => lowerer.define_direct(function),
-                Job::Entry(function) => lowerer.define_entry(function),
-                Job::Equal(a, b) => lowerer.define_equal(&a, &b),
-                Job::Show(ty) => lowerer.define_show(&ty),
-                Job::MakeRoom(item) => lowerer.define_make_room(&item),
-            }
-            lowerer.code.finish();
+        while let Some((job, id)) = self.jobs.take() {
+            Lowerer::define(self, Code::new(out, id, ""), |this| match job {
+                Job::Direct(function) => this.define_direct(function),
+                Job::Entry(function) => this.define_entry(function),
+                Job::Equal(a, b) => this.define_equal(&a, &b),
+                Job::Show(ty) => this.define_show(&ty),
+                Job::MakeRoom(item) => this.define_make_room(&item),
+            });
         }
     }
 }
@@ -185,8 +186,8 @@ struct Lowerer<'b, 'p> {
 }
 
 impl<'b, 'p> Lowerer<'b, 'p> {
-    fn new(unit: &'b mut Unit<'p>, code: Code<'b>) -> Self {
-        Self {
+    fn define(unit: &'b mut Unit<'p>, code: Code<'b>, body: impl FnOnce(&mut Self)) {
+        let mut lowerer = Self {
             code,
             program: unit.program,
             unit,
@@ -198,7 +199,9 @@ impl<'b, 'p> Lowerer<'b, 'p> {
             is_cold: false,
             loop_types: FxHashMap::default(),
             collectors: Vec::new(),
-        }
+        };
+        body(&mut lowerer);
+        lowerer.code.finish();
     }
 
     fn function(&mut self, job: Job) -> FuncId {

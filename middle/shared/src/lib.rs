@@ -1,0 +1,10 @@
+//! What the checkers and the lowerings of several languages need. Nothing here knows one of them.
+
+mod diagnostics;
+mod graph;
+mod jobs;
+pub mod wording;
+
+pub use diagnostics::{Suggestions, in_text_order, outcome};
+pub use graph::depth_first;
+pub use jobs::Jobs;
