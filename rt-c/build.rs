@@ -5,59 +5,104 @@ use std::process::Command;
 use std::{env, fs, thread};
 
 const CLANG: &str = "clang-22";
-const TRIPLES: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
+const LINUX_TRIPLES: [&str; 2] = ["x86_64-unknown-linux-gnu", "aarch64-unknown-linux-gnu"];
+const BARE_TRIPLE: &str = "aarch64-unknown-none-elf";
+const LINUX_FLAGS: &[&str] = &["-O2", "-fPIC"];
+const BARE_FLAGS: &[&str] =
+    &["-Os", "-mstrict-align", "-DBARE_METAL", "-nostdlibinc", "-idirafter", "c/bare/include"];
+const PRODUCTS: [&str; 4] = ["fast.bc", "allocator.bc", "whole.bc", "runtime.o"];
 
 fn main() {
     println!("cargo::rerun-if-changed=c");
-    let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR"));
     thread::scope(|scope| {
-        for triple in TRIPLES {
-            let folder = out.join(triple);
-            scope.spawn(move || build(triple, &folder));
+        for triple in LINUX_TRIPLES {
+            scope.spawn(|| Build::new(triple, LINUX_FLAGS).for_linux());
         }
+        Build::new(BARE_TRIPLE, BARE_FLAGS).for_bare_metal();
     });
 }
 
-fn build(triple: &str, out: &Path) {
-    fs::create_dir_all(out).expect("OUT_DIR is writable");
-    let clang = compiler(triple);
-    let to_bitcode = |source: &Path| {
-        let name = source.with_extension("bc").to_string_lossy().replace('/', "-");
-        let bitcode = out.join(name);
-        run(clang.to_command().args(["-emit-llvm", "-c"]).arg(source).arg("-o").arg(&bitcode));
-        bitcode
-    };
-    let folder = |name| sources(name).iter().map(|source| to_bitcode(source)).collect::<Vec<_>>();
-    let (fast, allocator) = (folder("c/fast"), folder("c/allocator"));
-    let whole =
-        [fast.clone(), allocator.clone(), folder("c/library"), folder("c/platform")].concat();
-
-    let llvm_link = run(Command::new(CLANG).arg("-print-prog-name=llvm-link"));
-    for (name, parts) in [("fast.bc", fast), ("allocator.bc", allocator), ("whole.bc", whole)] {
-        run(Command::new(llvm_link.trim()).args(parts).arg("-o").arg(out.join(name)));
-    }
-    let (whole, object) = (out.join("whole.bc"), out.join("runtime.o"));
-    run(clang.to_command().arg("-Qunused-arguments").arg("-c").arg(whole).arg("-o").arg(object));
+struct Build {
+    triple: &'static str,
+    clang: cc::Tool,
+    out: PathBuf,
 }
 
-/// The flags are ours alone: `CFLAGS` and the profile describe the compiler's own build.
-fn compiler(triple: &str) -> cc::Tool {
-    let mut build = cc::Build::new();
-    build.compiler(CLANG).target(triple).no_default_flags(true).inherit_rustflags(false);
-    build.warnings(true).extra_warnings(true).warnings_into_errors(true).include("c/include");
-    build.flag(format!("--target={triple}")).flags([
-        "-std=gnu23",
-        "-O2",
-        "-g0",
-        "-fPIC",
-        "-fvisibility=hidden",
-        "-ffunction-sections",
-        "-fdata-sections",
-        "-fno-ident",
-        "-Wmissing-prototypes",
-        "-Wshadow",
-    ]);
-    build.get_compiler()
+impl Build {
+    /// The flags are ours alone: `CFLAGS` and the profile describe the compiler's own build.
+    fn new(triple: &'static str, flags: &[&str]) -> Self {
+        let out = PathBuf::from(env::var_os("OUT_DIR").expect("cargo sets OUT_DIR")).join(triple);
+        fs::create_dir_all(&out).expect("OUT_DIR is writable");
+        let mut build = cc::Build::new();
+        build.compiler(CLANG).target(triple).no_default_flags(true).inherit_rustflags(false);
+        build.warnings(true).extra_warnings(true).warnings_into_errors(true).include("c/include");
+        build.flag(format!("--target={triple}")).flags(flags).flags([
+            "-std=gnu23",
+            "-g0",
+            "-fvisibility=hidden",
+            "-ffunction-sections",
+            "-fdata-sections",
+            "-fno-ident",
+            "-Qunused-arguments",
+            "-Wmissing-prototypes",
+            "-Wshadow",
+        ]);
+        Self { triple, clang: build.get_compiler(), out }
+    }
+
+    fn for_linux(&self) {
+        let is_host = self.triple.starts_with(env::consts::ARCH);
+        let mut probe = self.clang.to_command();
+        probe.args(["-fsyntax-only", "-include", "stdio.h", "-x", "c", "/dev/null"]);
+        if is_host || probe.output().is_ok_and(|output| output.status.success()) {
+            return self.runtime("c/linux");
+        }
+        println!("cargo::warning=no C library for {}: langc cannot target it", self.triple);
+        // A path that does not exist makes cargo look again at the next build.
+        println!("cargo::rerun-if-changed={}", self.out.join("missing-library").display());
+        for name in PRODUCTS {
+            fs::write(self.out.join(name), []).expect("OUT_DIR is writable");
+        }
+    }
+
+    fn for_bare_metal(&self) {
+        self.runtime("c/bare");
+        // A C library must not be compiled into calls of itself.
+        let library = self.compile_folder("c/boot", &["-ffreestanding"]);
+        self.to_object(&self.link("boot.bc", &library), "boot.o");
+        self.to_object(Path::new("c/boot/start.S"), "start.o");
+    }
+
+    fn runtime(&self, platform: &str) {
+        let [fast, allocator, library, platform] =
+            ["c/fast", "c/allocator", "c/library", platform].map(|it| self.compile_folder(it, &[]));
+        self.link("fast.bc", &fast);
+        self.link("allocator.bc", &allocator);
+        let whole = self.link("whole.bc", &[fast, allocator, library, platform].concat());
+        self.to_object(&whole, "runtime.o");
+    }
+
+    /// Gives the bitcode of each C file.
+    fn compile_folder(&self, folder: &str, flags: &[&str]) -> Vec<PathBuf> {
+        let to_bitcode = |source: PathBuf| {
+            let name = source.with_extension("bc").to_string_lossy().replace('/', "-");
+            let (bitcode, mut clang) = (self.out.join(name), self.clang.to_command());
+            run(clang.args(flags).args(["-emit-llvm", "-c"]).arg(source).arg("-o").arg(&bitcode));
+            bitcode
+        };
+        sources(folder).into_iter().map(to_bitcode).collect()
+    }
+
+    fn link(&self, name: &str, parts: &[PathBuf]) -> PathBuf {
+        let llvm_link = run(Command::new(CLANG).arg("-print-prog-name=llvm-link"));
+        let linked = self.out.join(name);
+        run(Command::new(llvm_link.trim()).args(parts).arg("-o").arg(&linked));
+        linked
+    }
+
+    fn to_object(&self, source: &Path, name: &str) {
+        run(self.clang.to_command().arg("-c").arg(source).arg("-o").arg(self.out.join(name)));
+    }
 }
 
 fn sources(folder: &str) -> Vec<PathBuf> {
@@ -70,8 +115,7 @@ fn sources(folder: &str) -> Vec<PathBuf> {
 
 /// Gives what the command printed.
 fn run(command: &mut Command) -> String {
-    let needed = "the runtime needs the packages clang-22, llvm-22, libc6-dev, and \
-                  libc6-dev-arm64-cross (on an aarch64 host, libc6-dev-amd64-cross)";
+    let needed = "the runtime needs the packages clang-22, llvm-22 and libc6-dev";
     let program = command.get_program().to_string_lossy().into_owned();
     let output = command.output().unwrap_or_else(|error| panic!("{program}: {error}; {needed}"));
     let messages = String::from_utf8_lossy(&output.stderr);

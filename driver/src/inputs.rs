@@ -104,16 +104,24 @@ impl Inputs {
         if options.emit.shows_space() && language != Language::Thales {
             return Err(Failure::Usage("only a Thales file (.zz) has a space to show".into()));
         }
-        if options.emit == Emit::Header && language != Language::Tydl {
-            return Err(Failure::Usage("`--emit header` takes Tydl files".into()));
+        if options.emit == Emit::Header && !matches!(language, Language::Lumi | Language::Tydl) {
+            return Err(Failure::Usage("`--emit header` takes Lumi or Tydl files".into()));
+        }
+        if options.emit.is_library() && language != Language::Lumi {
+            let message = "a library is made of Lumi's `native export` functions; add a Lumi file";
+            return Err(Failure::Usage(message.into()));
+        }
+        if options.test.is_some() && (options.emit.is_library() || options.emit == Emit::Header) {
+            return Err(Failure::Usage("`--test` builds a program, and no library".into()));
         }
         if options.dump.is_some() && language != Language::Tydl {
             return Err(Failure::Usage("`dump` takes a Tydl file, and then the data".into()));
         }
         if let Some(path) = c_files.iter().chain(&linkables).next()
-            && options.emit != Emit::Exe
+            && !(matches!(options.emit, Emit::Exe | Emit::Header) || options.emit.is_library())
         {
-            let message = format!("`{}` can only be linked into an executable", path.display());
+            let message =
+                format!("`{}` can only be linked into an executable or a library", path.display());
             return Err(Failure::Usage(message));
         }
         Ok(Self { language, sources, c_files, linkables })

@@ -6,16 +6,20 @@ use crate::session::Session;
 use crate::toolchain::{self, Clang, LinkJob, Linker};
 use langc_llvm::{Output, OutputKind};
 use langc_ssa::Module;
+use std::path::Path;
 
 /// The bytes of the output that `--emit` names.
 pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
+    toolchain::require_runtime(session.options.board.target)?;
     let kind = match session.options.emit {
-        Emit::Exe => return executable(session, module),
+        Emit::Exe | Emit::Shared | Emit::Staticlib => return linked(session, module),
         Emit::Obj => {
-            let object = compile(session, module, OutputKind::Object)?;
-            return toolchain::finish_object(session.options.board.target, object);
+            let program = compile(session, module, OutputKind::Object)?;
+            if !program.needs.rust_runtime {
+                return Ok(program.bytes);
+            }
+            return Linker::start(&session.options.board)?.object(&job(session, &program, &[]));
         }
-        Emit::Staticlib | Emit::Shared => return Err(Failure::Usage("no libraries yet".into())),
         Emit::Asm => OutputKind::Assembly,
         Emit::LlvmIr => OutputKind::LlvmIr,
         Emit::LlvmBc => OutputKind::Bitcode,
@@ -45,31 +49,37 @@ fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<O
     Ok(output)
 }
 
-fn executable(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
+fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
+    let (board, emit) = (session.options.board.clone(), session.options.emit);
     // The linker loads while LLVM works.
-    let linker = Linker::start(session.options.board.target)?;
-    let program = compile(session, module, OutputKind::Program)?;
-    let Options { board, level, include_folders, library_folders, libraries, .. } =
-        &session.options;
-    let clang = Clang {
-        target: board.target,
-        level: (*level).into(),
-        include_folders,
-        headers: &session.headers,
-    };
+    let linker = Linker::start(&board)?;
+    let kind = if emit == Emit::Exe { OutputKind::Program } else { OutputKind::Object };
+    let program = compile(session, module, kind)?;
+    let options = &session.options;
+    let clang =
+        Clang { options, include_folders: &options.include_folders, headers: &session.headers };
     let mut compiled = Vec::new();
     for source in &session.inputs.c_files {
         compiled.push((source.as_path(), clang.compile_file(source)?));
         session.clock.lap("clang");
     }
-    let inputs = &session.inputs.linkables;
-    let executable = linker.link(&LinkJob {
-        program: &program,
-        compiled: &compiled,
-        inputs,
-        library_folders,
-        libraries,
-    })?;
+    let job = job(session, &program, &compiled);
+    let bytes = match emit {
+        Emit::Shared => linker.shared_library(&job, &options.library_name())?,
+        Emit::Staticlib => {
+            toolchain::static_library(&[("program.o".into(), &linker.object(&job)?)])?
+        }
+        _ => linker.executable(&job)?,
+    };
     session.clock.lap("link");
-    Ok(executable)
+    Ok(bytes)
+}
+
+fn job<'a>(
+    session: &'a Session,
+    program: &'a Output,
+    compiled: &'a [(&'a Path, Vec<u8>)],
+) -> LinkJob<'a> {
+    let Options { library_folders, libraries, .. } = &session.options;
+    LinkJob { program, compiled, inputs: &session.inputs.linkables, library_folders, libraries }
 }

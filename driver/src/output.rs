@@ -4,7 +4,6 @@ use crate::failure::Failure;
 use crate::loader::{Files, Inode};
 use crate::options::{Emit, Options};
 use rustix::fs::{Access, AtFlags, CWD, OFlags, access, linkat, open};
-use std::ffi::OsString;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, Write};
 use std::os::fd::AsRawFd;
@@ -21,11 +20,8 @@ impl Destination {
     /// Call it once all modules are read: a module that was found by name is an input too, and
     /// so are the C `headers`.
     pub fn new(options: &Options, files: &Files, headers: &[PathBuf]) -> Result<Self, Failure> {
-        let path = options.output.clone().unwrap_or_else(|| {
-            let (prefix, suffix) = options.emit.affixes();
-            let name = [prefix.as_ref(), options.first_stem(), suffix.as_ref()];
-            Path::new(".").join(OsString::from_iter(name))
-        });
+        let default = || Path::new(".").join(options.default_output_name());
+        let path = options.output.clone().unwrap_or_else(default);
         let is_shown = options.emit.shows_space() || options.emit == Emit::Header;
         if path.as_os_str() == "-" || (options.output.is_none() && is_shown) {
             return Ok(Self::Stdout);
@@ -46,7 +42,10 @@ impl Destination {
                 format!("the output `{}` is a folder; name a file with `-o`", path.display());
             return Err(Failure::Usage(message));
         }
-        Ok(Self::File { path, mode: if options.emit == Emit::Exe { 0o777 } else { 0o666 } })
+        Ok(Self::File {
+            path,
+            mode: if matches!(options.emit, Emit::Exe | Emit::Shared) { 0o777 } else { 0o666 },
+        })
     }
 
     pub fn write(&self, bytes: &[u8]) -> Result<(), Failure> {

@@ -3,11 +3,9 @@
 use crate::failure::Failure;
 use crate::options::Options;
 use crate::render::{self, Kind};
-use crate::toolchain;
-use rustix::fs::{MemfdFlags, memfd_create};
+use crate::toolchain::{self, MemoryFile};
 use std::fs::File;
-use std::io::{self, Write};
-use std::os::fd::AsRawFd;
+use std::io;
 use std::os::unix::process::CommandExt;
 use std::path::Path;
 use std::process::{Child, Stdio};
@@ -16,9 +14,8 @@ use std::process::{Child, Stdio};
 /// errors have to become JSON.
 pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failure> {
     let name = Path::new(options.first_stem());
-    let file = in_memory(executable).map_err(Failure::cannot("run", name))?;
-    let path = format!("/proc/self/fd/{}", file.as_raw_fd());
-    let mut command = toolchain::runner(options.board.target, Path::new(&path))?;
+    let file = MemoryFile::holding(executable)?;
+    let mut command = toolchain::runner(&options.board, &file.path())?;
     if let Some(data) = options.dump.as_ref().map(|dump| &dump.data).filter(|&data| data != "-") {
         command.stdin(open_data(data).map_err(Failure::cannot("read", data))?);
     }
@@ -35,12 +32,4 @@ pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failu
 
 fn open_data(path: &Path) -> io::Result<File> {
     if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) }
-}
-
-/// A file with no name, so that nothing is left behind however the program ends. It stays open
-/// across `exec`, because an emulator opens it only then.
-fn in_memory(bytes: &[u8]) -> io::Result<File> {
-    let mut file = File::from(memfd_create("program", MemfdFlags::empty())?);
-    file.write_all(bytes)?;
-    Ok(file)
 }

@@ -10,6 +10,7 @@ use crate::output::Destination;
 use crate::toolchain::HeaderLog;
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
+use langc_llvm::Target;
 use langc_ssa::Module;
 use std::env;
 use std::mem::ManuallyDrop;
@@ -25,6 +26,7 @@ pub struct Session {
 }
 
 pub fn run(options: Options) -> Result<(), Failure> {
+    options.board.validate(&options)?;
     let (clock, inputs) = (Clock::start(), Inputs::new(&options)?);
     let mut session = Session {
         files: Files::new(&options.include_folders),
@@ -62,6 +64,9 @@ impl Session {
             Product::Module(module) if !self.options.check => module,
             Product::Module(_) | Product::Nothing => return Ok(None),
         };
+        if self.options.board.target == Target::BareMetal {
+            langc_ssa::runtime::expect_hooks(&mut module);
+        }
         self.optimize(&mut module)?;
         // Freeing a large module piece by piece would only delay the exit.
         let module = ManuallyDrop::new(module);

@@ -9,7 +9,7 @@ mod target;
 mod translate;
 
 pub use bitcode::read_words;
-pub use options::{OptLevel, Options, OutputKind};
+pub use options::{NATIVE_CPU, OptLevel, Options, OutputKind};
 pub use pipeline::{Needs, Output, compile};
 pub use target::{Arch, Target};
 
@@ -17,7 +17,7 @@ use std::fmt;
 
 #[derive(Debug)]
 pub enum Error {
-    /// LLVM refused something that came from the user, such as C code or the name of a CPU.
+    /// LLVM refused something that came from the user, such as assembly in C code.
     Input(String),
     /// A fault in the compiler.
     Internal(String),

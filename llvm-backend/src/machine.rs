@@ -1,6 +1,6 @@
 //! LLVM's view of the target: the processor, its passes and its code generator.
 
-use crate::{Arch, Error, OptLevel, Options, OutputKind, raw};
+use crate::{Arch, Error, NATIVE_CPU, OptLevel, Options, OutputKind, raw};
 use inkwell::OptimizationLevel;
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
@@ -34,38 +34,34 @@ pub struct Machine {
 
 impl Machine {
     pub fn new(options: &Options, data_bytes: u64) -> Result<Self, Error> {
-        if options.target.arch == Arch::X86_64 && options.level.favors_speed() {
+        let arch = options.target.arch();
+        if arch == Arch::X86_64 && options.level.favors_speed() {
             raw::set_options(X86_TUNING);
         }
         let config = InitializationConfig { disassembler: false, ..Default::default() };
-        // The baselines are clang's, so that C code can be inlined into ours.
-        let (baseline, features) = match options.target.arch {
-            Arch::X86_64 => {
-                Target::initialize_x86(&config);
-                ("x86-64", "")
-            }
-            Arch::Aarch64 => {
-                Target::initialize_aarch64(&config);
-                ("generic", "+fp-armv8,+neon,+outline-atomics,+v8a")
-            }
+        match arch {
+            Arch::X86_64 => Target::initialize_x86(&config),
+            Arch::Aarch64 => Target::initialize_aarch64(&config),
+        }
+        let (cpu, features) = processor(options);
+        // The levels of x86-64 are sets of instructions, and no real processors.
+        let tune = if cpu.starts_with("x86-64") { "generic".to_owned() } else { cpu.clone() };
+        let relocations = match options.target {
+            crate::Target::Linux(_) => RelocMode::PIC,
+            crate::Target::BareMetal => RelocMode::Static,
         };
-        let (cpu, features) = match options.cpu.as_deref() {
-            Some("native") => native_cpu(options)?,
-            cpu => (cpu.unwrap_or(baseline).to_owned(), features.to_owned()),
-        };
-        let tune = if cpu == baseline { "generic".to_owned() } else { cpu.clone() };
         let level = match options.level {
             OptLevel::O0 => OptimizationLevel::None,
             OptLevel::O1 => OptimizationLevel::Less,
             OptLevel::O2 | OptLevel::Os => OptimizationLevel::Default,
             OptLevel::O3 => OptimizationLevel::Aggressive,
         };
-        let is_large = options.target.arch == Arch::X86_64 && data_bytes > SMALL_MODEL_BYTES;
+        let is_large = arch == Arch::X86_64 && data_bytes > SMALL_MODEL_BYTES;
         let model = if is_large { CodeModel::Medium } else { CodeModel::Default };
         let triple = TargetTriple::create(&options.target.triple());
         let llvm = Target::from_triple(&triple)
             .map_err(|message| Error::Internal(raw::text(message)))?
-            .create_target_machine(&triple, &cpu, &features, level, RelocMode::PIC, model)
+            .create_target_machine(&triple, &cpu, &features, level, relocations, model)
             .ok_or_else(|| Error::Internal(format!("LLVM cannot target {}", options.target)))?;
         Ok(Self { llvm, cpu, tune, features })
     }
@@ -112,13 +108,21 @@ impl Machine {
     }
 }
 
-fn native_cpu(options: &Options) -> Result<(String, String), Error> {
-    if options.target != crate::Target::host() {
-        let target = options.target;
-        return Err(Error::Input(format!("this machine's processor cannot run {target} code")));
+/// Its name and its features. The baselines are clang's, so that C code can be inlined into ours.
+fn processor(options: &Options) -> (String, String) {
+    let (baseline, features) = match options.target {
+        crate::Target::Linux(Arch::X86_64) => ("x86-64", ""),
+        crate::Target::Linux(Arch::Aarch64) => ("generic", "+fp-armv8,+neon,+outline-atomics,+v8a"),
+        crate::Target::BareMetal => ("generic", "+fp-armv8,+neon,+strict-align,+v8a"),
+    };
+    match options.cpu.as_deref() {
+        Some(NATIVE_CPU) => {
+            let own = raw::text(TargetMachine::get_host_cpu_features());
+            let all = [features, &own].join(",");
+            (raw::text(TargetMachine::get_host_cpu_name()), all.trim_matches(',').to_owned())
+        }
+        cpu => (cpu.unwrap_or(baseline).to_owned(), features.to_owned()),
     }
-    let name = raw::text(TargetMachine::get_host_cpu_name());
-    Ok((name, raw::text(TargetMachine::get_host_cpu_features())))
 }
 
 fn contents(buffer: &MemoryBuffer) -> Vec<u8> {

@@ -2,6 +2,9 @@
 
 use crate::Target;
 
+/// Stands for the processor of this machine.
+pub const NATIVE_CPU: &str = "native";
+
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum OptLevel {
     O0,
@@ -42,7 +45,7 @@ pub enum OutputKind {
 #[derive(Clone, Debug)]
 pub struct Options {
     pub target: Target,
-    /// A processor as LLVM names it, or `native`. The default runs on every one of the target.
+    /// One of the target's processors, or [`NATIVE_CPU`]. The default runs on all of them.
     pub cpu: Option<String>,
     pub level: OptLevel,
     /// Describe the source in DWARF.

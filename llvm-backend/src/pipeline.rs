@@ -7,7 +7,7 @@
 use crate::bitcode::{self, RESERVED_PREFIX};
 use crate::machine::Machine;
 use crate::translate::{relax_tail_calls, translate};
-use crate::{Arch, Error, OptLevel, Options, OutputKind, raw};
+use crate::{Arch, Error, OptLevel, Options, OutputKind, Target, raw};
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -60,7 +60,7 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
     job.link_early()?;
     finished("bitcode linking");
     job.optimize()?;
-    if options.target.arch == Arch::X86_64 {
+    if options.target.arch() == Arch::X86_64 {
         relax_tail_calls(&module);
     }
     finished("LLVM passes");
@@ -104,11 +104,13 @@ impl<'c> Job<'_, 'c> {
             switch.set_constant(true);
             switch.set_linkage(Linkage::Internal);
         }
-        self.mark_runtime_as_leaves();
+        if self.options.target != Target::BareMetal {
+            self.mark_runtime_as_leaves();
+        }
         Ok(())
     }
 
-    /// The runtime calls no code of the program, but for its entry. Knowing that, LLVM sees that
+    /// Without a board's hooks, the runtime calls no code of the program, but for its entry. Knowing that, LLVM sees that
     /// a call of it leaves the program's globals alone.
     fn mark_runtime_as_leaves(&self) {
         let runs = [Runtime::Run, Runtime::RunDeep].map(|function| function.declaration().name);

@@ -17,43 +17,67 @@ impl Arch {
             Self::Aarch64 => "aarch64",
         }
     }
+
+    /// The names of its processors. LLVM ends the process if it is given another.
+    pub fn processors(self) -> impl Iterator<Item = &'static str> {
+        let names = match self {
+            Self::X86_64 => include_str!(concat!(env!("OUT_DIR"), "/x86_64-processors")),
+            Self::Aarch64 => include_str!(concat!(env!("OUT_DIR"), "/aarch64-processors")),
+        };
+        names.split(", ")
+    }
 }
 
-/// Linux with glibc, on some processor. It prints as Debian's short triple.
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
-pub struct Target {
-    pub arch: Arch,
+pub enum Target {
+    /// With glibc.
+    Linux(Arch),
+    /// An aarch64 board without an operating system, whose MMU is off.
+    BareMetal,
 }
 
 impl Target {
-    pub const ALL: [Self; 2] = [Self { arch: Arch::X86_64 }, Self { arch: Arch::Aarch64 }];
+    pub const ALL: [Self; 3] =
+        [Self::Linux(Arch::X86_64), Self::Linux(Arch::Aarch64), Self::BareMetal];
 
     pub fn host() -> Self {
-        Self { arch: if cfg!(target_arch = "aarch64") { Arch::Aarch64 } else { Arch::X86_64 } }
+        Self::Linux(if cfg!(target_arch = "aarch64") { Arch::Aarch64 } else { Arch::X86_64 })
     }
 
-    /// The full triple, as LLVM and Rust spell it.
+    pub fn arch(self) -> Arch {
+        match self {
+            Self::Linux(arch) => arch,
+            Self::BareMetal => Arch::Aarch64,
+        }
+    }
+
+    /// The full triple, as LLVM spells it.
     pub fn triple(self) -> String {
-        format!("{}-unknown-linux-gnu", self.arch.name())
+        self.to_string().replacen('-', "-unknown-", 1)
     }
 
     /// Whether C's plain `char` is signed.
     pub fn char_is_signed(self) -> bool {
-        self.arch == Arch::X86_64
+        self.arch() == Arch::X86_64
     }
 
     /// The C runtime, compiled for this target.
     pub fn runtime(self) -> &'static langc_rt_c::Runtime {
-        match self.arch {
-            Arch::X86_64 => &langc_rt_c::X86_64_LINUX,
-            Arch::Aarch64 => &langc_rt_c::AARCH64_LINUX,
+        match self {
+            Self::Linux(Arch::X86_64) => &langc_rt_c::X86_64_LINUX,
+            Self::Linux(Arch::Aarch64) => &langc_rt_c::AARCH64_LINUX,
+            Self::BareMetal => &langc_rt_c::AARCH64_BARE,
         }
     }
 }
 
+/// The short triple, as Debian spells it.
 impl fmt::Display for Target {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}-linux-gnu", self.arch.name())
+        match self {
+            Self::Linux(arch) => write!(f, "{}-linux-gnu", arch.name()),
+            Self::BareMetal => f.write_str("aarch64-none-elf"),
+        }
     }
 }
 
@@ -62,7 +86,10 @@ impl FromStr for Target {
 
     fn from_str(triple: &str) -> Result<Self, String> {
         let short = triple.replacen("-unknown-", "-", 1).replacen("-pc-", "-", 1);
-        Self::ALL.into_iter().find(|target| target.to_string() == short).ok_or_else(|| {
+        let short = short.replacen("-none-linux-", "-linux-", 1);
+        let is_named =
+            |target: &Self| [short.clone(), format!("{short}-elf")].contains(&target.to_string());
+        Self::ALL.into_iter().find(is_named).ok_or_else(|| {
             let known = Self::ALL.map(|target| target.to_string()).join(", ");
             format!("unknown target `{triple}`; the targets are {known}")
         })

@@ -11,6 +11,13 @@ pub struct Runtime {
     pub object: &'static [u8],
 }
 
+impl Runtime {
+    /// It is not if the target's C library was missing when langc was built.
+    pub fn is_built(&self) -> bool {
+        !self.object.is_empty()
+    }
+}
+
 macro_rules! embed {
     ($triple:literal) => {
         Runtime {
@@ -27,6 +34,29 @@ macro_rules! embed {
 
 pub static X86_64_LINUX: Runtime = embed!("x86_64-unknown-linux-gnu");
 pub static AARCH64_LINUX: Runtime = embed!("aarch64-unknown-linux-gnu");
+pub static AARCH64_BARE: Runtime = embed!("aarch64-unknown-none-elf");
+
+/// What takes the place of the system's files on bare metal.
+pub mod bare {
+    /// The start-up code, and the small C library of `c/boot`.
+    pub static OBJECTS: [(&str, &[u8]); 2] = [
+        ("start.o", embed!("aarch64-unknown-none-elf", "start.o")),
+        ("boot.o", embed!("aarch64-unknown-none-elf", "boot.o")),
+    ];
+
+    pub static HEADERS: [(&str, &str); 5] = [
+        ("langc/board.h", include_str!("../c/bare/include/langc/board.h")),
+        ("math.h", include_str!("../c/bare/include/math.h")),
+        ("stdio.h", include_str!("../c/bare/include/stdio.h")),
+        ("stdlib.h", include_str!("../c/bare/include/stdlib.h")),
+        ("string.h", include_str!("../c/bare/include/string.h")),
+    ];
+
+    /// The parts of the linker script. A board replaces the first, or the first two.
+    pub static MEMORY_SCRIPT: &str = include_str!("../c/boot/virt.ld");
+    pub static LAYOUT_SCRIPT: &str = include_str!("../c/boot/layout.ld");
+    pub static SYMBOLS_SCRIPT: &str = include_str!("../c/boot/symbols.ld");
+}
 
 /// Fast paths with so many callers that inlining each would double the time of a build.
 pub const INLINED_ONLY_IN_LOOPS: &[&str] = &["lang_file_write", "lang_file_write_line"];

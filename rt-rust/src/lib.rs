@@ -9,6 +9,8 @@ extern crate alloc;
 mod counted;
 mod exact;
 mod long;
+#[cfg(feature = "bare-metal")]
+mod math;
 // Only the archive is built to abort. As a member of the workspace, the crate is merely checked.
 #[cfg(panic = "abort")]
 mod standalone;

@@ -10,8 +10,9 @@ use crate::options::Emit;
 use crate::session::Session;
 use crate::toolchain::Clang;
 use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap, Span, lumi};
+use langc_llvm::Target;
 use langc_lumi::tree::Program;
-use langc_lumi::{Goal, Host, Lowered};
+use langc_lumi::{Goal, Host, Lowered, ShimCompiler};
 use langc_ssa::interface::Interface;
 use std::collections::btree_map::{BTreeMap, Entry};
 
@@ -40,8 +41,19 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
     session.show(&diagnostics)?;
     // Freeing a large tree node by node would only delay the exit.
     let program = Box::leak(Box::new(program.ok_or(Failure::Source)?));
+    if session.options.board.target == Target::BareMetal {
+        session.show(&langc_lumi::uses_of_system(
+            program,
+            &goal,
+            &session.files.library_files(),
+        ))?;
+    }
     if session.options.check {
         return Ok(Product::Nothing);
+    }
+    if session.options.emit == Emit::Header {
+        let header = with_shim(session, |sources, shim| langc_lumi::header(program, sources, shim));
+        return header.map(Product::Text);
     }
     let Lowered { mut out, requests } = lower(session, program, &goal)?;
     for (&language, guest) in &mut guests {
@@ -63,25 +75,31 @@ fn goal(session: &Session) -> Goal {
         Some(module) => Goal::Tests(module.replace('_', "-")),
         None if options.check => Goal::Check,
         None if options.emit == Emit::Exe => Goal::Executable,
+        None if options.emit.is_library() || options.emit == Emit::Header => Goal::Library,
         None => Goal::Object,
     }
 }
 
 fn lower(session: &mut Session, program: &Program, goal: &Goal) -> Result<Lowered, Failure> {
-    let (target, level) = (session.options.board.target, session.options.level.into());
+    let char_is_signed = session.options.board.target.char_is_signed();
+    let library_files = &session.files.library_files();
+    let options = langc_lumi::Options { goal, char_is_signed, library_files };
+    with_shim(session, |sources, shim| langc_lumi::lower(program, sources, &options, shim))
+}
+
+/// Runs a stage that may need the C compiler, and keeps what that has compiled.
+fn with_shim<T>(
+    session: &mut Session,
+    stage: impl FnOnce(&SourceMap, &mut dyn ShimCompiler) -> Result<T, Box<Diagnostic>>,
+) -> Result<T, Failure> {
     let mut folders = session.options.include_folders.clone();
     folders.extend(session.files.folders());
-    let mut shim = Shim {
-        clang: Clang { target, level, include_folders: &folders, headers: &session.headers },
-        bitcode: None,
-        failure: None,
-    };
-    let library_files = &session.files.library_files();
-    let options =
-        langc_lumi::Options { goal, char_is_signed: target.char_is_signed(), library_files };
-    let lowered = langc_lumi::lower(program, session.files.sources(), &options, &mut shim);
+    let clang =
+        Clang { options: &session.options, include_folders: &folders, headers: &session.headers };
+    let mut shim = Shim { clang, bitcode: None, failure: None };
+    let outcome = stage(session.files.sources(), &mut shim);
     session.bitcode.extend(shim.bitcode);
-    lowered.map_err(|error| {
+    outcome.map_err(|error| {
         shim.failure.unwrap_or_else(|| session.show(&[*error]).err().unwrap_or(Failure::Source))
     })
 }

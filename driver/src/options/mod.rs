@@ -117,8 +117,18 @@ pub struct Options {
 }
 
 impl Options {
-    /// What the output is called by default.
     pub fn first_stem(&self) -> &OsStr {
         self.files[0].file_stem().unwrap_or_default()
+    }
+
+    pub fn default_output_name(&self) -> OsString {
+        let (prefix, suffix) = self.emit.affixes();
+        OsString::from_iter([prefix.as_ref(), self.first_stem(), suffix.as_ref()])
+    }
+
+    /// The name by which a program will look for the shared library that is being built.
+    pub fn library_name(&self) -> OsString {
+        let name = self.output.as_deref().and_then(|path| path.file_name());
+        name.filter(|&name| name != "-").map_or_else(|| self.default_output_name(), Into::into)
     }
 }

@@ -70,6 +70,10 @@ pub enum Emit {
 }
 
 impl Emit {
+    pub fn is_library(self) -> bool {
+        matches!(self, Self::Staticlib | Self::Shared)
+    }
+
     pub fn shows_space(self) -> bool {
         matches!(self, Self::Space | Self::Dot)
     }

@@ -1,34 +1,28 @@
 //! Learns from clang which headers it reads, since they are inputs too.
 
+use super::MemoryFile;
 use crate::failure::Failure;
-use rustix::fs::{MemfdFlags, memfd_create};
 use std::ffi::OsString;
 use std::fs;
-use std::os::fd::{AsRawFd, OwnedFd};
 use std::os::unix::ffi::OsStringExt;
 use std::path::PathBuf;
 use std::process::Command;
 
 /// A file in memory that each clang inherits, and to which it adds a line for a header.
-pub struct HeaderLog(OwnedFd);
+pub struct HeaderLog(MemoryFile);
 
 impl HeaderLog {
     pub fn new() -> Result<Self, Failure> {
-        let file = memfd_create("headers", MemfdFlags::empty());
-        file.map(Self).map_err(|error| Failure::Build(format!("cannot make a file: {error}")))
+        MemoryFile::new().map(Self)
     }
 
     pub(super) fn attach(&self, clang: &mut Command) {
-        clang.env("CC_PRINT_HEADERS", "1").env("CC_PRINT_HEADERS_FILE", self.path());
+        clang.env("CC_PRINT_HEADERS", "1").env("CC_PRINT_HEADERS_FILE", self.0.path());
     }
 
     pub fn into_paths(self) -> Vec<PathBuf> {
-        let log = fs::read(self.path()).unwrap_or_default();
+        let log = fs::read(self.0.path()).unwrap_or_default();
         log.split(|&byte| byte == b'\n').map(unescaped).collect()
-    }
-
-    fn path(&self) -> String {
-        format!("/proc/self/fd/{}", self.0.as_raw_fd())
     }
 }
 

@@ -1,17 +1,17 @@
 //! Links by running `ld.lld` directly, which takes a third of the time of going through clang.
 
-use super::system::{Libraries, llvm_tool};
-use super::{Outcome, Process, as_operand};
+use super::archive::{Member, localize_hidden, static_library};
+use super::linux::{self, Form};
+use super::tools::{llvm_tool, rust_runtime};
+use super::{MemoryFile, Outcome, Process, as_operand, bare_metal};
 use crate::failure::Failure;
+use crate::options::Board;
 use crate::render::{self, Kind};
 use langc_llvm::{Arch, Output, Target};
-use std::ffi::OsStr;
-use std::fs;
+use std::ffi::{OsStr, OsString};
 use std::path::{Path, PathBuf};
-use tempfile::TempDir;
 
 pub struct LinkJob<'a> {
-    /// Of the kind `Program`.
     pub program: &'a Output,
     /// Objects that were compiled from C, each with the path of its source.
     pub compiled: &'a [(&'a Path, Vec<u8>)],
@@ -21,62 +21,75 @@ pub struct LinkJob<'a> {
     pub libraries: &'a [String],
 }
 
-/// A linker that is running, and waits for its arguments.
-pub struct Linker {
-    target: Target,
-    process: Process,
-    arguments: Vec<u8>,
-    scratch: TempDir,
+/// What a system adds to a link.
+#[derive(Default)]
+pub struct SystemFiles {
+    /// Where `-l` looks.
+    pub folders: Vec<PathBuf>,
+    /// The arguments that come before the program, and after the user's libraries.
+    pub before: Vec<OsString>,
+    pub after: Vec<OsString>,
 }
 
-impl Linker {
+/// A linker that is running, and waits for its arguments.
+pub struct Linker<'a> {
+    pub board: &'a Board,
+    process: Process,
+    arguments: Vec<u8>,
+    /// An archive of all that langc has compiled, and a linker script.
+    objects: MemoryFile,
+    script: MemoryFile,
+}
+
+impl<'a> Linker<'a> {
     /// Call this before compiling. Loading the linker takes longer than linking, and can go on
     /// meanwhile.
-    pub fn start(target: Target) -> Result<Self, Failure> {
+    pub fn start(board: &'a Board) -> Result<Self, Failure> {
         let mut command = llvm_tool("ld.lld", "lld-22")?;
-        let emulation = match target.arch {
+        let emulation = match board.target.arch() {
             Arch::X86_64 => "elf_x86_64",
             Arch::Aarch64 => "aarch64linux",
         };
         // Without `-m` here, lld would use up the pipe in looking for it.
         command.args(["-m", emulation, "@/dev/stdin"]);
+        let (objects, script) = (MemoryFile::new()?, MemoryFile::new()?);
         let process = Process::start("the linker", command)?;
-        let scratch = tempfile::Builder::new().prefix("langc").tempdir();
-        let scratch =
-            scratch.map_err(Failure::cannot("make a folder in", &std::env::temp_dir()))?;
-        Ok(Self { target, process, arguments: Vec::new(), scratch })
+        Ok(Self { board, process, arguments: Vec::new(), objects, script })
     }
 
-    /// Gives the bytes of the executable.
-    pub fn link(mut self, job: &LinkJob) -> Result<Vec<u8>, Failure> {
-        let system = Libraries::find(self.target)?;
-        self.add(["-pie", "--gc-sections", "--eh-frame-hdr", "--hash-style=gnu", "--build-id"]);
-        self.add(["-z", "now", "--dynamic-linker", system.loader]);
-        if self.target.arch == Arch::Aarch64 {
-            self.add(["--fix-cortex-a53-843419"]);
-        }
-        for folder in job.library_folders.iter().chain(&system.folders) {
-            self.add([Path::new("-L"), &as_operand(folder)]);
-        }
-        self.add(&system.first);
-        self.add_program(job.program)?;
-        self.add_object("runtime.o", self.target.runtime().object)?;
-        for (index, (source, object)) in job.compiled.iter().enumerate() {
-            let name = source.file_name().unwrap_or_default().to_string_lossy();
-            self.add_object(&format!("{index}-{name}.o"), object)?;
-        }
-        self.add(job.inputs.iter().map(|input| as_operand(input)));
-        self.add(job.libraries.iter().map(|name| format!("--library={name}")));
-        if job.program.needs.libm {
-            self.add(["--as-needed", "-lm", "--no-as-needed"]);
-        }
-        self.add([system.helpers.as_path(), Path::new("-lc")]);
-        self.add(&system.last);
-        self.finish()
+    /// The program is of the kind `Program`.
+    pub fn executable(mut self, job: &LinkJob) -> Result<Vec<u8>, Failure> {
+        let target = self.board.target;
+        let mut runtimes = vec![("runtime.o", target.runtime().object)];
+        self.add_board_script();
+        let system = if target == Target::BareMetal {
+            runtimes.extend(langc_rt_c::bare::OBJECTS);
+            bare_metal::prepare(&mut self)?
+        } else {
+            let form = if self.board.is_static { Form::Static } else { Form::Dynamic };
+            linux::prepare(&mut self, form, job.program.needs.libm)?
+        };
+        self.link(job, &runtimes, system)
+    }
+
+    /// The program is of the kind `Object`.
+    pub fn shared_library(mut self, job: &LinkJob, name: &OsStr) -> Result<Vec<u8>, Failure> {
+        self.add_board_script();
+        self.add(["-soname".as_ref(), name]);
+        let system = linux::prepare(&mut self, Form::SharedLibrary, job.program.needs.libm)?;
+        self.link(job, &[], system)
+    }
+
+    /// Makes one object that needs nothing but `-l` libraries and those of the system. The program
+    /// is of the kind `Object`.
+    pub fn object(mut self, job: &LinkJob) -> Result<Vec<u8>, Failure> {
+        self.add(["--relocatable", "--force-group-allocation"]);
+        self.add_objects(job, &[])?;
+        localize_hidden(&self.finish()?)
     }
 
     /// The linker splits its input as a shell would, so every argument is quoted.
-    fn add(&mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) {
+    pub(super) fn add(&mut self, arguments: impl IntoIterator<Item = impl AsRef<OsStr>>) {
         for argument in arguments {
             self.arguments.push(b'"');
             for &byte in argument.as_ref().as_encoded_bytes() {
@@ -89,51 +102,69 @@ impl Linker {
         }
     }
 
-    fn add_object(&mut self, name: &str, bytes: &[u8]) -> Result<(), Failure> {
-        let path = self.scratch.path().join(name);
-        fs::write(&path, bytes).map_err(Failure::cannot("write", &path))?;
-        self.add([as_operand(&path)]);
-        Ok(())
+    pub(super) fn add_script(&mut self, text: &str) -> Result<(), Failure> {
+        self.add(["-T", &self.script.path()]);
+        self.script.append(text.as_bytes())
     }
 
-    fn add_program(&mut self, program: &Output) -> Result<(), Failure> {
-        self.add_object("program.o", &program.bytes)?;
-        if program.needs.rust_runtime {
-            self.add_object("rust-runtime.o", rust_runtime(self.target)?)?;
+    fn add_board_script(&mut self) {
+        if let Some(path) = &self.board.linker_script {
+            self.add([Path::new("-T"), &as_operand(path)]);
         }
+    }
+
+    fn link(
+        mut self,
+        job: &LinkJob,
+        runtimes: &[(&str, &[u8])],
+        system: SystemFiles,
+    ) -> Result<Vec<u8>, Failure> {
+        self.add(["--gc-sections"]);
+        if self.board.target.arch() == Arch::Aarch64 {
+            self.add(["--fix-cortex-a53-843419"]);
+        }
+        for folder in job.library_folders.iter().chain(&system.folders) {
+            self.add([Path::new("-L"), &as_operand(folder)]);
+        }
+        self.add(system.before);
+        self.add_objects(job, runtimes)?;
+        self.add(job.libraries.iter().map(|name| format!("--library={name}")));
+        self.add(system.after);
+        self.finish()
+    }
+
+    fn add_objects(&mut self, job: &LinkJob, runtimes: &[(&str, &[u8])]) -> Result<(), Failure> {
+        let mut members: Vec<Member> = vec![("program.o".into(), &job.program.bytes)];
+        members.extend(job.compiled.iter().map(|(source, object)| {
+            let stem = source.file_stem().unwrap_or_default().to_string_lossy();
+            (stem.replace(char::is_control, "?") + ".o", object.as_slice())
+        }));
+        members.extend(runtimes.iter().map(|&(name, object)| (name.to_owned(), object)));
+        // On bare metal it also stands in for libm and libgcc, which any code may call.
+        let is_libm = self.board.target == Target::BareMetal && !runtimes.is_empty();
+        match rust_runtime(self.board.target) {
+            Ok(object) if job.program.needs.rust_runtime || is_libm => {
+                members.push(("rust-runtime.o".into(), object));
+            }
+            Err(failure) if job.program.needs.rust_runtime => return Err(failure),
+            _ => {}
+        }
+        self.objects.append(&static_library(&members)?)?;
+        self.add(["--whole-archive", &self.objects.path(), "--no-whole-archive"]);
+        self.add(job.inputs.iter().map(|input| as_operand(input)));
         Ok(())
     }
 
     fn finish(mut self) -> Result<Vec<u8>, Failure> {
         self.add(["--threads=1", "-o", "-"]);
         let Outcome { product, messages } = self.process.finish(&self.arguments)?;
-        let messages = messages.replace(&format!("{}/", self.scratch.path().display()), "");
-        render::tool_messages(Kind::Linker, &messages);
-        product.ok_or_else(|| Failure::Build("linking failed".into()))
+        let messages = messages.replace(&self.objects.path(), "langc");
+        render::tool_messages(Kind::Linker, &messages.replace(&self.script.path(), "langc.ld"));
+        let advice =
+            bare_metal::advice(&messages).filter(|_| self.board.target == Target::BareMetal);
+        product.ok_or_else(|| match advice {
+            Some(advice) => Failure::Build(format!("linking failed; {advice}")),
+            None => Failure::Build("linking failed".into()),
+        })
     }
-}
-
-/// Makes an output of the kind `Object` need nothing but the system's libraries.
-pub fn finish_object(target: Target, object: Output) -> Result<Vec<u8>, Failure> {
-    if !object.needs.rust_runtime {
-        return Ok(object.bytes);
-    }
-    let mut linker = Linker::start(target)?;
-    linker.add(["--relocatable"]);
-    linker.add_program(&object)?;
-    linker.finish()
-}
-
-fn rust_runtime(target: Target) -> Result<&'static [u8], Failure> {
-    let object = match target.arch {
-        Arch::X86_64 => langc_rt_rust_archive::X86_64_LINUX,
-        Arch::Aarch64 => langc_rt_rust_archive::AARCH64_LINUX,
-    };
-    object.ok_or_else(|| {
-        Failure::Build(format!(
-            "this program uses `Long` or writes reals, and langc was built without its Rust \
-             runtime for {target}; run `make setup` or `rustup target add {}`, and build langc again",
-            target.triple()
-        ))
-    })
 }

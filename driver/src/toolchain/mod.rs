@@ -1,15 +1,23 @@
 //! The programs that langc runs: the linker, the C compiler, and an emulator. None is started
-//! through a shell.
+//! through a shell, and what passes between them is in no folder.
 
+mod archive;
+mod bare_metal;
 mod clang;
+mod emulator;
 mod headers;
 mod linker;
-mod system;
+mod linux;
+mod memory_file;
+mod tools;
 
+pub use archive::static_library;
 pub use clang::Clang;
+pub use emulator::runner;
 pub use headers::HeaderLog;
-pub use linker::{LinkJob, Linker, finish_object};
-pub use system::runner;
+pub use linker::{LinkJob, Linker};
+pub use memory_file::MemoryFile;
+pub use tools::require_runtime;
 
 use crate::failure::Failure;
 use std::io::Write;

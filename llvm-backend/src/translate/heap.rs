@@ -2,7 +2,7 @@
 
 use super::function::Translator;
 use super::memory_effects::{ARGUMENTS, INACCESSIBLE};
-use crate::OptLevel;
+use crate::{Options, Target};
 use inkwell::attributes::AttributeLoc;
 use inkwell::values::{BasicValueEnum, FunctionValue};
 use langc_ssa::runtime::Runtime;
@@ -27,13 +27,10 @@ pub enum Heap {
 }
 
 impl Heap {
-    pub fn choose(program: &Module, level: OptLevel) -> Self {
+    pub fn choose(program: &Module, options: &Options) -> Self {
         let is_for_c = |f: &Function| f.linkage == Linkage::Exported && f.name != "main";
-        if !level.favors_speed() || program.functions.values().any(is_for_c) {
-            Self::System
-        } else {
-            Self::Pool
-        }
+        let is_small = !options.level.favors_speed() || options.target == Target::BareMetal;
+        if is_small || program.functions.values().any(is_for_c) { Self::System } else { Self::Pool }
     }
 
     fn declaration(self, function: Runtime) -> Function {

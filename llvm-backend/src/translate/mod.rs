@@ -57,7 +57,7 @@ pub fn translate<'c>(
         functions: PrimaryMap::new(),
         globals: PrimaryMap::new(),
         tags: AliasTags::new(context, program),
-        heap: Heap::choose(program, options.level),
+        heap: Heap::choose(program, options),
         tail_signatures: tail::signatures(program),
     };
     unit.functions = program.functions.values().map(|function| unit.declare(function)).collect();
@@ -192,11 +192,12 @@ mod tests {
 
     #[test]
     fn the_runtime_defines_what_is_declared() {
-        for target in Target::ALL {
+        for target in Target::ALL.into_iter().filter(|target| target.runtime().is_built()) {
             let context = raw::new_context();
             let runtime = raw::read_lazily(&context, target.runtime().whole).unwrap();
             let ir = Emitter::new(&context, &runtime);
-            for function in Runtime::ALL.iter().map(|function| function.declaration()) {
+            let is_defined = |it: &&_| target != Target::BareMetal || !Runtime::HOSTED.contains(it);
+            for function in Runtime::ALL.iter().filter(is_defined).map(|it| it.declaration()) {
                 let name = &function.name;
                 let defined = runtime.get_function(name);
                 let defined = defined.filter(|f| !f.as_global_value().is_declaration());

@@ -1,12 +1,16 @@
 //! Lumi: `check` turns syntax into the checked `tree`, `flow` applies the rules that follow every
-//! path through it, and `lower` turns it into SSA.
+//! path through it, and `lower` turns it into SSA. `c` writes what C needs to meet it.
 
+mod c;
 mod check;
 mod flow;
 mod host;
+mod hosted;
 mod lower;
 pub mod tree;
 
+pub use c::{ShimCompiler, header};
 pub use check::{Goal, check};
 pub use host::Host;
-pub use lower::{Lowered, Options, ShimCompiler, lower};
+pub use hosted::uses_of_system;
+pub use lower::{Lowered, Options, lower};

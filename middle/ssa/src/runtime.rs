@@ -8,7 +8,7 @@
 //! An argument of `Type::Counted` is lent for the call, and such a result belongs to the caller.
 //! A function that keeps, retains or releases an object of compiled code has `Effects::Any`.
 
-use crate::{Effects, Function, Interval, Linkage, Signature, Type};
+use crate::{Effects, Function, Interval, Linkage, Module, Signature, Type};
 
 /// An error is a 32-bit length, a byte of flags, and then that many bytes of message.
 pub const ERROR_TEXT_OFFSET: u64 = 5;
@@ -219,9 +219,10 @@ runtime_functions! {
     LoadLongDouble = "lang_load_long_double" (PTR) -> (I64) Reads;
     StoreLongDouble = "lang_store_long_double" (PTR, I64) -> () WritesArguments;
 
-    /// The standard library calls these by name. This one gives nanoseconds: since some fixed
-    /// moment if its argument is true, else since 1970.
-    Clock = "lang_clock" (BOOL) -> (I64) Private;
+    /// The standard library calls these by name. The clocks give nanoseconds: since 1970, and
+    /// since some fixed moment.
+    CalendarClock = "lang_calendar_clock" () -> (I64) Private;
+    SteadyClock = "lang_steady_clock" () -> (I64) Private;
     Sleep = "lang_sleep" (U64) -> () Private;
     Entropy = "lang_entropy" () -> (U64) Private;
     /// A path is its bytes and their count. 0 is nothing, 1 a file and 2 a folder.
@@ -263,4 +264,33 @@ runtime_functions! {
     LongSplit = "lang_long_split" (I64, PTR) -> (U64, HIGH) Private;
     /// `(long, round to a 32-bit float)`
     LongToReal = "lang_long_to_real" (I64, PTR, BOOL) -> (F64) Private;
+}
+
+impl Runtime {
+    /// The services of the standard library that the runtime for bare metal lacks.
+    pub const HOSTED: &[Self] = &[
+        Self::CalendarClock,
+        Self::Entropy,
+        Self::PathKind,
+        Self::PathRemove,
+        Self::PathRename,
+        Self::FolderMake,
+        Self::FolderOpen,
+        Self::FolderNext,
+        Self::FolderClose,
+    ];
+}
+
+/// On bare metal the console and the exit are hooks, which can be any code of the user's. So
+/// nothing is known of the functions that reach them.
+pub fn expect_hooks(module: &mut Module) {
+    let prefixes = [
+        "file_", "sys_", "print", "read_", "trace_", "expect_", "test", "exit", "fatal", "out_of_",
+    ];
+    for function in module.functions.values_mut().filter(|it| it.linkage == Linkage::Imported) {
+        let name = function.name.strip_prefix("lang_").unwrap_or_default();
+        if prefixes.iter().any(|prefix| name.starts_with(prefix)) {
+            function.effects = Effects::Any;
+        }
+    }
 }

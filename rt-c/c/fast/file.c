@@ -60,6 +60,9 @@ const Error *lang_file_write_line(File *file, const char *bytes, uint32_t length
     return write_bytes(file, bytes, length, true);
 }
 
+// On bare metal output is pending only while a console hook runs, and that may be an export.
 void lang_before_native(void) {
+#ifndef BARE_METAL
     if (!LIKELY(lang_standard_streams[STDOUT].pending == 0)) lang_stream_hand_over();
+#endif
 }

@@ -6,10 +6,18 @@
 enum { OPEN_READ = 1, OPEN_WRITE = 2, OPEN_APPEND = 4, OPEN_CREATE = 8, OPEN_TRUNCATE = 16 };
 enum { FROM_START, FROM_POSITION, FROM_END };
 
+typedef enum : uint8_t {
+    BUFFER_FULLY,
+    BUFFER_LINES,
+    BUFFER_NOTHING,
+    // Everything goes to C's `stdout` at once, because a C program is in charge.
+    BUFFER_IN_C,
+} Buffering;
+
 // Provides the stack. From now on, running out of it calls `lang_stack_overflow`, and a closed
 // pipe ends the program quietly, after `lang_streams_settle`.
 void lang_platform_start(void);
-// Runs `action` on a stack of hundreds of megabytes, which is guarded in the same way.
+// Runs `action` on the deepest stack that there is room for, which is guarded in the same way.
 void lang_platform_on_deep_stack(void (*action)(void));
 void lang_platform_at_exit(void (*action)(void));
 [[noreturn]] void lang_platform_exit(int status);
@@ -27,7 +35,8 @@ int64_t lang_platform_seek(int descriptor, int64_t offset, uint8_t origin);
 // The command's exit status.
 int lang_platform_system(const char *command);
 
-bool lang_platform_is_terminal(int descriptor);
+// What suits output to this descriptor.
+Buffering lang_platform_buffering(int descriptor);
 const char *lang_platform_environment(const char *name);
 
 // The standard output of the user's C code, which has a buffer of its own.

@@ -128,7 +128,8 @@ int8_t lang_long_compare(int64_t left, const Big *left_big, int64_t right, const
 void lang_long_split(int64_t word, const Big *big, uint64_t *low, int8_t *high);
 double lang_long_to_real(int64_t word, const Big *big, bool single);
 
-int64_t lang_clock(bool is_steady);
+int64_t lang_calendar_clock(void);
+int64_t lang_steady_clock(void);
 void lang_sleep(uint64_t nanoseconds);
 uint64_t lang_entropy(void);
 uint8_t lang_path_kind(const char *name, uint32_t length);

@@ -1,21 +1,17 @@
 // Buffered input and output over the platform's descriptors.
 #pragma once
 
-#include "runtime.h"
+#include "platform.h"
 
+#ifdef BARE_METAL
+enum { STREAM_BUFFER_BYTES = 64 };
+#else
 enum { STREAM_BUFFER_BYTES = 32 * 1024 };
+#endif
 enum { STDIN, STDOUT, STDERR, STANDARD_COUNT };
 
 // A byte that is not a `char`, so that the optimizer knows that storing one changes nothing else.
 typedef unsigned _BitInt(8) Octet;
-
-typedef enum : uint8_t {
-    BUFFER_FULLY,
-    BUFFER_LINES,
-    BUFFER_NOTHING,
-    // Everything goes to C's `stdout` at once, because a C program is in charge.
-    BUFFER_IN_C,
-} Buffering;
 
 struct Stream {
     // The fast paths may fill `output` up to `write_limit`. It is 0 when a write has more to do.

@@ -29,7 +29,7 @@ static void start(Stream *stream, int descriptor, uint8_t mode) {
     stream->descriptor = descriptor;
     stream->readable = mode & OPEN_READ;
     stream->writable = mode & (OPEN_WRITE | OPEN_APPEND);
-    if (stream->writable && lang_platform_is_terminal(descriptor)) stream->buffering = BUFFER_LINES;
+    if (stream->writable) stream->buffering = lang_platform_buffering(descriptor);
     stream->next = open_streams;
     if (open_streams) open_streams->previous = stream;
     open_streams = stream;

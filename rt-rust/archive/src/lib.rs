@@ -10,3 +10,5 @@ macro_rules! embed {
 
 pub static X86_64_LINUX: Option<&[u8]> = embed!("x86_64-unknown-linux-gnu");
 pub static AARCH64_LINUX: Option<&[u8]> = embed!("aarch64-unknown-linux-gnu");
+/// It also has C's mathematical functions, and the helpers that libgcc has on Linux.
+pub static AARCH64_BARE: Option<&[u8]> = embed!("aarch64-unknown-none");

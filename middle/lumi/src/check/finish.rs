@@ -41,7 +41,11 @@ pub fn unmet_goal(program: &Program, goal: &Goal) -> Option<Diagnostic> {
     match goal {
         Goal::Executable if program.main.is_none() => Some(
             Diagnostic::unplaced("the program has no `main`")
-                .hint("add a `main` block, or use `--check` or `--emit obj`"),
+                .hint("add a `main` block, or use `--check`, `--emit obj` or `--emit staticlib`"),
+        ),
+        Goal::Library if program.exports().next().is_none() => Some(
+            Diagnostic::unplaced("the library has no function that C could call")
+                .hint("define one with `native export`"),
         ),
         Goal::Tests(_) if program.tests.is_empty() => Some(
             Diagnostic::unplaced("the program has no tests").hint("declare one with `test name()`"),

@@ -60,6 +60,8 @@ use typed_arena::Arena;
 pub enum Goal {
     Check,
     Object,
+    /// The exports, without `main`.
+    Library,
     Executable,
     /// The tests, with the module that they must cover.
     Tests(String),
@@ -74,7 +76,7 @@ pub fn check(
 ) -> (Option<Program>, Vec<Diagnostic>) {
     let arena = Arena::new();
     let mut files = Files::new(&arena, host, roots);
-    let (program, mut diagnostics) = loop {
+    let (mut program, mut diagnostics) = loop {
         let known = files.sources.len();
         let mut checker = Checker::new(files);
         checker.run();
@@ -92,6 +94,7 @@ pub fn check(
         diagnostics.extend(finish::unmet_goal(&program, goal));
     }
     diagnostics.extend(crate::flow::check(&program));
+    program.main.take_if(|_| *goal == Goal::Library);
     let place = |diagnostic: &Diagnostic| diagnostic.primary.as_ref().map(|label| label.span);
     diagnostics.sort_by(|a, b| (place(a), &a.title).cmp(&(place(b), &b.title)));
     // The instances of one type often fail alike.

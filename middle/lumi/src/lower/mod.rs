@@ -26,15 +26,13 @@ mod references;
 mod regions;
 mod scopes;
 mod sequences;
-mod shim;
 mod statements;
 mod tables;
 mod text;
 mod unit;
 
-pub use shim::ShimCompiler;
-
 use crate::Goal;
+use crate::c::{ShimCompiler, shim};
 use crate::tree::{FunctionId, LocalId, NativeTypeId, Program};
 use langc_frontend::{Diagnostic, FileId, SourceMap};
 use langc_ssa::ModuleBuilder;
@@ -84,7 +82,9 @@ pub fn lower(
         unit.lower_requested();
         let needs = unit.shim_needs();
         if unit.findings == findings && needs != compiled {
-            unit.findings.native_layouts = shim::compile(program, sources, &needs, compiler)?;
+            let measured = shim::compile(program, sources, &needs, compiler)?.layouts.into_iter();
+            let layouts = measured.map(|(native, [size, align])| (native, Layout { size, align }));
+            unit.findings.native_layouts = layouts.collect();
             compiled = needs;
         }
         if unit.findings == findings {

@@ -7,8 +7,8 @@ use super::function::Lowerer;
 use super::layout::in_place;
 use super::places::{Place, Storage};
 use super::references::Reference;
-use super::shim::Wrapper;
 use super::unit::takes_pointers;
+use crate::c::shim::Wrapper;
 use crate::tree::{
     Body, Expr, ExprKind, Function, FunctionId, Holding, NativeId, Root, Signature, TypeKind,
 };

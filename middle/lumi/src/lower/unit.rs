@@ -4,9 +4,9 @@ use super::coverage::Coverage;
 use super::function::Lowerer;
 use super::layout::Layouts;
 use super::regions::{Content, Home};
-use super::shim::{Needs, Wrapper};
 use super::tables::Tables;
 use super::{Findings, Options};
+use crate::c::shim::{Needs, Wrapper};
 use crate::tree::{
     Body, ForeignId, FunctionId, GlobalId, Program, RecordId, Signature, SystemGlobal,
 };

@@ -5,9 +5,11 @@ mod code;
 mod items;
 mod queries;
 mod types;
+mod walk;
 
 pub use builtin::*;
 pub use code::*;
 pub use items::*;
 pub use langc_frontend::lumi::ast::{Access, Format, Symbol};
 pub use types::*;
+pub use walk::{Mention, mentions};

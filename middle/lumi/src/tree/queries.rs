@@ -1,6 +1,6 @@
 //! Questions about records and defaults that more than one stage asks.
 
-use super::{FieldId, FunctionId, Holding, Program, RecordId, TypeId, TypeKind};
+use super::{Body, FieldId, FunctionId, Holding, Program, RecordId, TypeId, TypeKind};
 
 impl Program {
     pub fn record_of(&self, ty: TypeId) -> Option<RecordId> {
@@ -33,6 +33,11 @@ impl Program {
     /// Its own, or the one that it inherits.
     pub fn constructor_of(&self, record: RecordId) -> Option<FunctionId> {
         self.lineage(record).find_map(|record| self.records[record].constructor)
+    }
+
+    /// Each `native export`.
+    pub fn exports(&self) -> impl Iterator<Item = FunctionId> {
+        self.functions.keys().filter(|&id| matches!(self.functions[id].body, Body::Export { .. }))
     }
 
     pub fn is_reference(&self, holding: Holding) -> bool {

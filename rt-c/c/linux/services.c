@@ -4,6 +4,7 @@
 
 #include <dirent.h>
 #include <errno.h>
+#include <fcntl.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -14,10 +15,18 @@
 enum { NANOSECONDS = 1000 * 1000 * 1000 };
 enum { PATH_MISSING, PATH_FILE, PATH_FOLDER };
 
-int64_t lang_clock(bool is_steady) {
+static int64_t read_clock(clockid_t clock) {
     struct timespec now = {};
-    clock_gettime(is_steady ? CLOCK_MONOTONIC : CLOCK_REALTIME, &now);
+    clock_gettime(clock, &now);
     return now.tv_sec * NANOSECONDS + now.tv_nsec;
+}
+
+int64_t lang_calendar_clock(void) {
+    return read_clock(CLOCK_REALTIME);
+}
+
+int64_t lang_steady_clock(void) {
+    return read_clock(CLOCK_MONOTONIC);
 }
 
 void lang_sleep(uint64_t nanoseconds) {
@@ -27,15 +36,16 @@ void lang_sleep(uint64_t nanoseconds) {
 
 uint64_t lang_entropy(void) {
     uint64_t bits;
-    return getrandom(&bits, sizeof bits, 0) == sizeof bits ? bits : (uint64_t)lang_clock(false);
+    return getrandom(&bits, sizeof bits, 0) == sizeof bits ? bits : (uint64_t)lang_calendar_clock();
 }
 
 uint8_t lang_path_kind(const char *name, uint32_t length) {
     char *path = lang_c_string(name, length);
-    struct stat status;
-    bool exists = path && stat(path, &status) == 0;
+    // A sysroot with a glibc older than 2.33 has no symbol `stat`.
+    struct statx status;
+    bool exists = path && statx(AT_FDCWD, path, 0, STATX_TYPE, &status) == 0;
     free(path);
-    return !exists ? PATH_MISSING : S_ISDIR(status.st_mode) ? PATH_FOLDER : PATH_FILE;
+    return !exists ? PATH_MISSING : S_ISDIR(status.stx_mode) ? PATH_FOLDER : PATH_FILE;
 }
 
 bool lang_path_remove(const char *name, uint32_t length) {

@@ -1,13 +1,12 @@
 //! Writes the C file through which a program reaches its `native` declarations.
 
-use super::layout::Layout;
+use super::{c_name, number_type, parameter_list};
 use crate::tree::{
-    Body, CNumber, FunctionId, IntName, NativeId, NativeKind, NativeTypeId, Preamble, Program,
-    Signature, Type, TypeKind,
+    FunctionId, NativeId, NativeKind, NativeTypeId, Preamble, Program, Signature, Type, TypeKind,
 };
 use cranelift_entity::EntityRef;
 use langc_frontend::{Diagnostic, SourceMap, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// The array in which the shim reports the size and the alignment of each native type in use.
@@ -61,13 +60,20 @@ pub struct Needs {
     pub measured: BTreeSet<NativeTypeId>,
 }
 
-/// Gives the layouts of the measured types.
+/// What the C compiler has found out.
+pub struct Findings {
+    /// The size and the alignment of each measured type.
+    pub layouts: Vec<(NativeTypeId, [u64; 2])>,
+    /// The C names that no `native include` or `native code` declares.
+    pub undeclared: FxHashSet<String>,
+}
+
 pub fn compile(
     program: &Program,
     sources: &SourceMap,
     needs: &Needs,
     compiler: &mut dyn ShimCompiler,
-) -> Result<FxHashMap<NativeTypeId, Layout>, Box<Diagnostic>> {
+) -> Result<Findings, Box<Diagnostic>> {
     // Only the C compiler knows which names nothing declares, so its complaints are the list.
     let mut undeclared = FxHashSet::default();
     loop {
@@ -77,9 +83,9 @@ pub fn compile(
         let Writer { text, places, .. } = writer;
         let messages = match compiler.compile(&text, LAYOUTS) {
             Ok(words) => {
-                let layouts =
-                    words.chunks_exact(2).map(|pair| Layout { size: pair[0], align: pair[1] });
-                return Ok(needs.measured.iter().copied().zip(layouts).collect());
+                let pairs = words.as_chunks().0.iter().copied();
+                let layouts = needs.measured.iter().copied().zip(pairs).collect();
+                return Ok(Findings { layouts, undeclared });
             }
             Err(messages) => messages,
         };
@@ -198,7 +204,7 @@ impl Writer<'_> {
         }
         let mut parts = program.native_preamble.iter().enumerate();
         let (position, code) = parts.find_map(|(index, part)| match part {
-            Preamble::Code(code) if code.text.contains(self.c_name(export)) => {
+            Preamble::Code(code) if code.text.contains(c_name(program, export)) => {
                 Some((index, &code.text))
             }
             _ => None,
@@ -212,7 +218,7 @@ impl Writer<'_> {
 
     fn call(&mut self, id: FunctionId, declared: &mut FxHashSet<String>) {
         let function = &self.program.functions[id];
-        let name = self.c_name(id).to_owned();
+        let name = c_name(self.program, id).to_owned();
         if self.undeclared.contains(&name) && declared.insert(name.clone()) {
             self.line(function.span, &format!("extern {};", self.prototype(id)));
         }
@@ -288,7 +294,7 @@ impl Writer<'_> {
             .iter()
             .enumerate()
             .map(|(index, held)| format!("{} lumi_{index}", self.c_type(held.ty)));
-        format!("{result} {}({})", self.c_name(function), parameter_list(parameters))
+        format!("{result} {}({})", c_name(self.program, function), parameter_list(parameters))
     }
 
     /// The value of that parameter of a wrapper.
@@ -315,27 +321,14 @@ impl Writer<'_> {
     }
 
     fn c_type(&self, ty: Type) -> String {
-        let name = match self.program.types[ty] {
-            TypeKind::Native(native) => return self.native_type(native),
-            TypeKind::Int(_, IntName::C(number)) => c_number(number),
-            TypeKind::Int(_, IntName::Char) => "char",
-            TypeKind::Int(range, _) => {
-                return format!(
-                    "{}int{}_t",
-                    if range.is_signed() { "" } else { "u" },
-                    range.width()
-                );
-            }
+        match self.program.types[ty] {
+            TypeKind::Native(native) => self.native_type(native),
             TypeKind::Pointer(Some(target)) if !self.program.types[target].is_object() => {
-                return self.c_type(target) + " *";
+                self.c_type(target) + " *"
             }
-            TypeKind::Bool => "_Bool",
-            TypeKind::Real => "float",
-            TypeKind::Real64 => "double",
-            TypeKind::Volatile(_) => "uintptr_t",
-            _ => "void *",
-        };
-        name.to_owned()
+            TypeKind::Bool => "_Bool".to_owned(),
+            ref kind => number_type(kind).unwrap_or_else(|| "void *".to_owned()),
+        }
     }
 
     fn native_type(&self, native: NativeTypeId) -> String {
@@ -344,13 +337,6 @@ impl Writer<'_> {
             "void *".to_owned()
         } else {
             format!("__typeof__({name})")
-        }
-    }
-
-    fn c_name(&self, function: FunctionId) -> &str {
-        match &self.program.functions[function].body {
-            Body::Native { c_name } | Body::Export { c_name, .. } => c_name,
-            _ => unreachable!("only a native function has a wrapper"),
         }
     }
 
@@ -373,27 +359,5 @@ fn native_name(program: &Program, ty: Type) -> Option<&str> {
         TypeKind::Native(native) => Some(&program.native_types[native].c_name),
         TypeKind::Pointer(target) => native_name(program, target?),
         _ => None,
-    }
-}
-
-fn parameter_list(parameters: impl Iterator<Item = String>) -> String {
-    parameters.reduce(|list, next| format!("{list}, {next}")).unwrap_or("void".to_owned())
-}
-
-fn c_number(number: CNumber) -> &'static str {
-    match number {
-        CNumber::Char => "char",
-        CNumber::Schar => "signed char",
-        CNumber::Uchar => "unsigned char",
-        CNumber::Short => "short",
-        CNumber::Ushort => "unsigned short",
-        CNumber::Int => "int",
-        CNumber::Uint => "unsigned",
-        CNumber::Long => "long",
-        CNumber::Ulong => "unsigned long",
-        CNumber::Size => "size_t",
-        CNumber::Float => "float",
-        CNumber::Double => "double",
-        CNumber::LongDouble => "long double",
     }
 }

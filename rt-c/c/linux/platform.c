@@ -171,8 +171,8 @@ int lang_platform_system(const char *command) {
     return WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status);
 }
 
-bool lang_platform_is_terminal(int descriptor) {
-    return isatty(descriptor);
+Buffering lang_platform_buffering(int descriptor) {
+    return isatty(descriptor) ? BUFFER_LINES : BUFFER_FULLY;
 }
 
 const char *lang_platform_environment(const char *name) {
