@@ -3,6 +3,9 @@ VENV := target/venv
 EXAMPLE ?= examples/primes.src
 PREFIX ?= /usr/local
 DIST ?= target/dist
+# The tests of the syntax are loose or broken on purpose.
+LUMI_SOURCES = $(shell find stdlib examples test-suite -path test-suite/syntax -prune -o \
+	\( -name '*.src' -o -name '*.lm' \) -print)
 
 # Python leaves its caches under target/, like every other tool here.
 export PYTHONPYCACHEPREFIX := $(CURDIR)/target/pycache
@@ -25,10 +28,12 @@ test: setup build
 test-install: setup build
 	$$(command -v lit-22 || echo lit) --succinct --verbose -D rebuild -D langc=$(LANGC) test-suite/install
 
-lint: $(VENV)/installed
+lint: $(VENV)/installed build
 	@scripts/setup lint
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets --locked -- -D warnings
+	@echo $(LANGC) fmt --check ...
+	@$(LANGC) fmt --check $(LUMI_SOURCES)
 	$(VENV)/bin/ruff check
 	$(VENV)/bin/ruff format --check
 	$(VENV)/bin/mypy
