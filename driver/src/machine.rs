@@ -6,7 +6,6 @@ use crate::session::Session;
 use crate::toolchain::{self, Clang, LinkJob, Linker};
 use langc_llvm::{Output, OutputKind};
 use langc_ssa::Module;
-use std::path::Path;
 
 /// The bytes of the output that `--emit` names.
 pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
@@ -18,7 +17,7 @@ pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failu
             if !program.needs.rust_runtime {
                 return Ok(program.bytes);
             }
-            return Linker::start(&session.options.board)?.object(&job(session, &program, &[]));
+            return Linker::start(&session.options.board)?.object(&program);
         }
         Emit::Asm => OutputKind::Assembly,
         Emit::LlvmIr => OutputKind::LlvmIr,
@@ -63,23 +62,18 @@ fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
         compiled.push((source.as_path(), clang.compile_file(source)?));
         session.clock.lap("clang");
     }
-    let job = job(session, &program, &compiled);
+    let job = LinkJob {
+        program: &program,
+        compiled: &compiled,
+        inputs: &session.inputs.linkables,
+        library_folders: &options.library_folders,
+        libraries: &options.libraries,
+    };
     let bytes = match emit {
         Emit::Shared => linker.shared_library(&job, &options.library_name())?,
-        Emit::Staticlib => {
-            toolchain::static_library(&[("program.o".into(), &linker.object(&job)?)])?
-        }
+        Emit::Staticlib => linker.static_library(&job)?,
         _ => linker.executable(&job)?,
     };
     session.clock.lap("link");
     Ok(bytes)
-}
-
-fn job<'a>(
-    session: &'a Session,
-    program: &'a Output,
-    compiled: &'a [(&'a Path, Vec<u8>)],
-) -> LinkJob<'a> {
-    let Options { library_folders, libraries, .. } = &session.options;
-    LinkJob { program, compiled, inputs: &session.inputs.linkables, library_folders, libraries }
 }

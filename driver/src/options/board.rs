@@ -71,8 +71,9 @@ impl Board {
         Err(match Target::ALL.into_iter().find(knows) {
             Some(other) => format!("`{cpu}` is no processor of {target}; add `--target {other}`"),
             None => {
-                let names = Vec::from_iter(arch.processors()).join(", ");
-                format!("`{cpu}` is no processor of {target}; those are {names}")
+                let names = Vec::from_iter(arch.processors());
+                let lines = Vec::from_iter(names.chunks(6).map(|line| line.join(", ")));
+                format!("`{cpu}` is no processor of {target}; those are\n  {}", lines.join(",\n  "))
             }
         })
     }

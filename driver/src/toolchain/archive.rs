@@ -3,11 +3,46 @@
 use crate::failure::Failure;
 use ar_archive_writer::{ArchiveKind, DEFAULT_OBJECT_READER, NewArchiveMember};
 use object::build::elf::Builder;
-use object::elf;
+use object::read::archive::ArchiveFile;
+use object::read::elf::FileHeader;
+use object::{LittleEndian, elf};
 use std::io::Cursor;
+use std::path::Path;
 
 /// An object with the name that messages and linker scripts know it by.
 pub type Member<'a> = (String, &'a [u8]);
+
+/// The object that was compiled from a C file.
+pub fn compiled_member<'a>(source: &Path, object: &'a [u8]) -> Member<'a> {
+    (
+        member_name(source.with_extension("o").file_name().unwrap_or_default().as_encoded_bytes()),
+        object,
+    )
+}
+
+/// The objects in a file of the user's, which is one itself or an archive.
+pub fn members_of<'a>(path: &Path, content: &'a [u8]) -> Result<Vec<Member<'a>>, Failure> {
+    let refusal = |reason: String| {
+        Failure::Build(format!("cannot put `{}` into a static library: {reason}", path.display()))
+    };
+    match ArchiveFile::parse(content) {
+        Ok(archive) if archive.is_thin() => Err(refusal("it is a thin archive".into())),
+        Ok(archive) => (archive.members())
+            .map(|member| member.and_then(|it| Ok((member_name(it.name()), it.data(content)?))))
+            .collect::<Result<_, _>>()
+            .map_err(|error| refusal(error.to_string())),
+        Err(_) => match elf::FileHeader64::<LittleEndian>::parse(content) {
+            Ok(header) if header.e_type(LittleEndian) == elf::ET_REL => {
+                Ok(vec![compiled_member(path, content)])
+            }
+            _ => Err(refusal("it is no object or archive; link it into the C program".into())),
+        },
+    }
+}
+
+fn member_name(name: &[u8]) -> String {
+    String::from_utf8_lossy(name).replace(|letter: char| letter.is_control() || letter == '/', "?")
+}
 
 /// The members have no dates or owners, so equal objects make equal archives.
 pub fn static_library(members: &[Member]) -> Result<Vec<u8>, Failure> {
@@ -22,7 +57,7 @@ pub fn static_library(members: &[Member]) -> Result<Vec<u8>, Failure> {
         false,
         None,
     )
-    .map_err(|error| Failure::Internal(format!("cannot make an archive: {error}")))?;
+    .map_err(|error| Failure::Build(format!("cannot make an archive: {error}")))?;
     Ok(archive.into_inner())
 }
 
@@ -39,5 +74,5 @@ pub fn localize_hidden(object: &[u8]) -> Result<Vec<u8>, Failure> {
         let mut bytes = Vec::new();
         file.write(&mut bytes).map(|()| bytes)
     };
-    rewrite().map_err(|error| Failure::Build(format!("cannot rewrite the object: {error}")))
+    rewrite().map_err(|error| Failure::Internal(format!("cannot rewrite the object: {error}")))
 }

@@ -40,7 +40,7 @@ pub fn advice(messages: &str) -> Option<&'static str> {
             "a linker script with SECTIONS has to define __stack_bottom, __stack_top, \
              __heap_start and __heap_end",
         )
-    } else if messages.contains("memory region 'RAM' not declared") {
+    } else if messages.contains("memory region not defined: RAM") {
         Some("a linker script without SECTIONS has to declare the memory region RAM")
     } else if messages.contains("will not fit in region") {
         Some("the program is too large for the board's memory, which `--linker-script` describes")

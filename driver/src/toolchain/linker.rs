@@ -1,6 +1,6 @@
 //! Links by running `ld.lld` directly, which takes a third of the time of going through clang.
 
-use super::archive::{Member, localize_hidden, static_library};
+use super::archive::{Member, compiled_member, localize_hidden, members_of, static_library};
 use super::linux::{self, Form};
 use super::tools::{llvm_tool, rust_runtime};
 use super::{MemoryFile, Outcome, Process, as_operand, bare_metal};
@@ -9,7 +9,10 @@ use crate::options::Board;
 use crate::render::{self, Kind};
 use langc_llvm::{Arch, Output, Target};
 use std::ffi::{OsStr, OsString};
+use std::fs;
 use std::path::{Path, PathBuf};
+
+const PROGRAM: &str = "program.o";
 
 pub struct LinkJob<'a> {
     pub program: &'a Output,
@@ -80,12 +83,25 @@ impl<'a> Linker<'a> {
         self.link(job, &[], system)
     }
 
-    /// Makes one object that needs nothing but `-l` libraries and those of the system. The program
-    /// is of the kind `Object`.
-    pub fn object(mut self, job: &LinkJob) -> Result<Vec<u8>, Failure> {
+    /// Makes a program of the kind `Object` need nothing but the system's libraries and the user's.
+    pub fn object(mut self, program: &Output) -> Result<Vec<u8>, Failure> {
         self.add(["--relocatable", "--force-group-allocation"]);
-        self.add_objects(job, &[])?;
+        let members = self.program_members(program, false)?;
+        self.add_members(&members)?;
         localize_hidden(&self.finish()?)
+    }
+
+    /// The program is of the kind `Object`.
+    pub fn static_library(self, job: &LinkJob) -> Result<Vec<u8>, Failure> {
+        let program = self.object(job.program)?;
+        let read = |path: &PathBuf| fs::read(path).map_err(Failure::cannot("read", path));
+        let contents: Vec<_> = job.inputs.iter().map(read).collect::<Result<_, _>>()?;
+        let mut members = vec![(PROGRAM.to_owned(), program.as_slice())];
+        members.extend(job.compiled.iter().map(|(source, object)| compiled_member(source, object)));
+        for (path, content) in job.inputs.iter().zip(&contents) {
+            members.extend(members_of(path, content)?);
+        }
+        static_library(&members)
     }
 
     /// The linker splits its input as a shell would, so every argument is quoted.
@@ -127,32 +143,37 @@ impl<'a> Linker<'a> {
             self.add([Path::new("-L"), &as_operand(folder)]);
         }
         self.add(system.before);
-        self.add_objects(job, runtimes)?;
+        // On bare metal the Rust runtime stands in for libm and libgcc, which any code may call.
+        let mut members =
+            self.program_members(job.program, self.board.target == Target::BareMetal)?;
+        members.extend(job.compiled.iter().map(|(source, object)| compiled_member(source, object)));
+        members.extend(runtimes.iter().map(|&(name, object)| (name.to_owned(), object)));
+        self.add_members(&members)?;
+        self.add(job.inputs.iter().map(|input| as_operand(input)));
         self.add(job.libraries.iter().map(|name| format!("--library={name}")));
         self.add(system.after);
         self.finish()
     }
 
-    fn add_objects(&mut self, job: &LinkJob, runtimes: &[(&str, &[u8])]) -> Result<(), Failure> {
-        let mut members: Vec<Member> = vec![("program.o".into(), &job.program.bytes)];
-        members.extend(job.compiled.iter().map(|(source, object)| {
-            let stem = source.file_stem().unwrap_or_default().to_string_lossy();
-            (stem.replace(char::is_control, "?") + ".o", object.as_slice())
-        }));
-        members.extend(runtimes.iter().map(|&(name, object)| (name.to_owned(), object)));
-        // On bare metal it also stands in for libm and libgcc, which any code may call.
-        let is_libm = self.board.target == Target::BareMetal && !runtimes.is_empty();
-        match rust_runtime(self.board.target) {
-            Ok(object) if job.program.needs.rust_runtime || is_libm => {
-                members.push(("rust-runtime.o".into(), object));
-            }
-            Err(failure) if job.program.needs.rust_runtime => return Err(failure),
-            _ => {}
-        }
-        self.objects.append(&static_library(&members)?)?;
+    /// The program, and the Rust runtime if it needs that or if it `may_use` it and langc has it.
+    fn program_members<'p>(
+        &self,
+        program: &'p Output,
+        may_use: bool,
+    ) -> Result<Vec<Member<'p>>, Failure> {
+        let runtime = rust_runtime(self.board.target);
+        let runtime = match program.needs.rust_runtime {
+            true => Some(runtime?),
+            false => runtime.ok().filter(|_| may_use),
+        };
+        let mut members = vec![(PROGRAM.to_owned(), program.bytes.as_slice())];
+        members.extend(runtime.map(|object| ("rust-runtime.o".to_owned(), object)));
+        Ok(members)
+    }
+
+    fn add_members(&mut self, members: &[Member]) -> Result<(), Failure> {
         self.add(["--whole-archive", &self.objects.path(), "--no-whole-archive"]);
-        self.add(job.inputs.iter().map(|input| as_operand(input)));
-        Ok(())
+        self.objects.append(&static_library(members)?)
     }
 
     fn finish(mut self) -> Result<Vec<u8>, Failure> {

@@ -11,7 +11,6 @@ mod linux;
 mod memory_file;
 mod tools;
 
-pub use archive::static_library;
 pub use clang::Clang;
 pub use emulator::runner;
 pub use headers::HeaderLog;
