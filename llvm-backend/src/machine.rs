@@ -113,12 +113,13 @@ fn processor(options: &Options) -> (String, String) {
     let (baseline, features) = match options.target {
         crate::Target::Linux(Arch::X86_64) => ("x86-64", ""),
         crate::Target::Linux(Arch::Aarch64) => ("generic", "+fp-armv8,+neon,+outline-atomics,+v8a"),
-        crate::Target::BareMetal => ("generic", "+fp-armv8,+neon,+strict-align,+v8a"),
+        // The start-up code does not enable the two extensions.
+        crate::Target::BareMetal => ("generic", "+fp-armv8,+neon,+strict-align,+v8a,-sve,-mops"),
     };
     match options.cpu.as_deref() {
         Some(NATIVE_CPU) => {
             let own = raw::text(TargetMachine::get_host_cpu_features());
-            let all = [features, &own].join(",");
+            let all = [&own, features].join(",");
             (raw::text(TargetMachine::get_host_cpu_name()), all.trim_matches(',').to_owned())
         }
         cpu => (cpu.unwrap_or(baseline).to_owned(), features.to_owned()),

@@ -59,6 +59,9 @@ impl Clang<'_> {
         command.args(debug.then_some("-gdwarf-4"));
         command.args(board.cpu.as_ref().map(|cpu| match board.target.arch() {
             Arch::X86_64 => format!("-march={cpu}"),
+            Arch::Aarch64 if board.target == Target::BareMetal => {
+                format!("-mcpu={cpu}+nosve+nomops")
+            }
             Arch::Aarch64 => format!("-mcpu={cpu}"),
         }));
         if let Some(root) = &board.sysroot {
@@ -71,7 +74,12 @@ impl Clang<'_> {
         let headers = (board.target == Target::BareMetal).then(Headers::new).transpose()?;
         if let Some(headers) = &headers {
             command.args(headers.flags(board.sysroot.as_deref()));
-            command.args(["-mstrict-align", "-fstack-clash-protection", "-ffunction-sections"]);
+            command.args([
+                "-mstrict-align",
+                "-ffunction-sections",
+                "-Xclang",
+                "-fstack-clash-protection",
+            ]);
         } else {
             command.args(["-fPIC", "-fno-semantic-interposition"]);
         }
