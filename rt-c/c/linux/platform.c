@@ -192,8 +192,11 @@ void *lang_platform_reserve(size_t bytes) {
     return start == MAP_FAILED ? nullptr : start;
 }
 
+// The system takes only whole pages, and on aarch64 those can have 16 or 64 KiB.
 void lang_platform_discard(void *start, size_t bytes) {
-    madvise(start, bytes, MADV_DONTNEED);
+    const uintptr_t page = (uintptr_t)getpagesize();
+    uintptr_t first = ((uintptr_t)start + page - 1) & -page, end = ((uintptr_t)start + bytes) & -page;
+    if (first < end) madvise((void *)first, end - first, MADV_DONTNEED);
 }
 
 // Huge pages save most page faults and TLB misses. The start of the block keeps small ones, so that
