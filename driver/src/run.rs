@@ -4,14 +4,14 @@ use crate::failure::Failure;
 use crate::options::Options;
 use crate::render::{self, Kind};
 use crate::toolchain::{self, MemoryFile};
+use std::convert::Infallible;
 use std::fs::File;
 use std::io;
-use std::os::unix::process::CommandExt;
+use std::os::unix::process::{CommandExt, ExitStatusExt};
 use std::path::Path;
-use std::process::{Child, Stdio};
+use std::process::{self, Command, Output, Stdio};
 
-/// Returns only if the program could not be started, or if it is the decoder of `dump`, whose
-/// errors have to become JSON.
+/// Returns only if the program could not be started.
 pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failure> {
     let name = Path::new(options.first_stem());
     let file = MemoryFile::holding(executable)?;
@@ -20,14 +20,19 @@ pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failu
         command.stdin(open_data(data).map_err(Failure::cannot("read", data))?);
     }
     command.arg0(name).args(&options.arguments);
-    if options.dump.is_some() && render::writes_json() {
-        let output = command.stdout(Stdio::inherit()).stderr(Stdio::piped()).spawn();
-        let output = output.and_then(Child::wait_with_output);
-        let output = output.map_err(Failure::cannot("run", name))?;
-        render::tool_messages(Kind::Data, &String::from_utf8_lossy(&output.stderr));
-        return if output.status.success() { Ok(()) } else { Err(Failure::Source) };
-    }
-    Err(Failure::cannot("run", name)(command.exec()))
+    let Err(error) = match options.dump.is_some() && render::writes_json() {
+        true => relay_errors(command),
+        false => Err(command.exec()),
+    };
+    Err(Failure::cannot("run", name)(error))
+}
+
+/// Stays beside the decoder of `dump` to turn its errors into JSON, and then ends as it did.
+fn relay_errors(mut decoder: Command) -> io::Result<Infallible> {
+    let Output { status, stderr, .. } =
+        decoder.stderr(Stdio::piped()).spawn()?.wait_with_output()?;
+    render::tool_messages(Kind::Data, &String::from_utf8_lossy(&stderr));
+    process::exit(status.signal().map_or(status.code().unwrap_or(1), |signal| 128 + signal))
 }
 
 fn open_data(path: &Path) -> io::Result<File> {
