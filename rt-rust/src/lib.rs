@@ -1,5 +1,7 @@
-//! The part of the runtime that stands on Rust crates. Programs reach it through the C runtime,
-//! whose `rust.h` declares these functions.
+//! The part of the runtime that stands on Rust crates.
+//!
+//! The C runtime calls `long` and `text`, which its `rust.h` declares. Compiled code calls the folder
+//! of its language directly, as `lower/runtime.rs` in that language's crate declares it.
 
 #![no_std]
 #![expect(unsafe_code, reason = "every function here is called from C")]
@@ -7,7 +9,7 @@
 extern crate alloc;
 
 mod counted;
-mod exact;
+mod integer;
 mod long;
 #[cfg(feature = "bare-metal")]
 mod math;
@@ -17,3 +19,4 @@ mod standalone;
 mod text;
 mod thales;
 mod topaz;
+mod versailles;

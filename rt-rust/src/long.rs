@@ -1,10 +1,11 @@
 //! Unbounded integers that have outgrown a word.
 
 use crate::counted::{Class, Header};
+use crate::integer::{floor_div, from_digits, low_word, with_sign_of};
 use alloc::boxed::Box;
 use core::mem;
 use core::ptr::NonNull;
-use dashu_int::ops::DivRem;
+
 use dashu_int::{IBig, Sign};
 
 /// The C runtime counts the references, and frees it when none is left.
@@ -103,19 +104,6 @@ extern "C" fn lang_rust_mod(left: Long, right: Long) -> Long {
     left.combine(right, |a, b| with_sign_of(a % b, b), |a, b| with_sign_of(a % b, b))
 }
 
-pub fn floor_div(left: IBig, right: &IBig) -> IBig {
-    if left.sign() == right.sign() {
-        return left / right;
-    }
-    let (quotient, rest) = left.div_rem(right);
-    if rest.is_zero() { quotient } else { quotient - 1 }
-}
-
-/// Turns the remainder of a truncating division into that of one that rounds down.
-pub fn with_sign_of(rest: IBig, divisor: &IBig) -> IBig {
-    if rest.is_zero() || rest.sign() == divisor.sign() { rest } else { rest + divisor }
-}
-
 #[unsafe(no_mangle)]
 extern "C" fn lang_rust_compare(left: Long, right: Long) -> i8 {
     left.read(|left| right.read(|right| left.cmp(right))) as i8
@@ -136,18 +124,12 @@ extern "C" fn lang_rust_from_unsigned(value: u64) -> Long {
 #[unsafe(no_mangle)]
 unsafe extern "C" fn lang_rust_from_digits(digits: *const u8, length: usize) -> Long {
     // SAFETY: the caller promises it.
-    let digits = unsafe { core::slice::from_raw_parts(digits, length) };
-    let value = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
-    Long::new(value.expect("the compiler passes a well-formed number"), None)
+    Long::new(from_digits(unsafe { core::slice::from_raw_parts(digits, length) }), None)
 }
 
-/// The number modulo 2^64.
 #[unsafe(no_mangle)]
 extern "C" fn lang_rust_low_word(big: &Big) -> u64 {
-    match big.value.as_sign_words() {
-        (Sign::Positive, words) => words[0],
-        (Sign::Negative, words) => words[0].wrapping_neg(),
-    }
+    low_word(&big.value)
 }
 
 /// The number over 2^64, rounded down and saturated to -2..1.

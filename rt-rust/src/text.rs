@@ -21,13 +21,13 @@ impl Write for Text {
 }
 
 impl Text {
-    pub fn add(mut self, arguments: fmt::Arguments) {
+    pub fn add(&mut self, arguments: fmt::Arguments) {
         self.write_fmt(arguments).expect("a text takes all that is written to it");
     }
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_write_big(text: Text, big: &Big, hexadecimal: bool) {
+extern "C" fn lang_rust_write_big(mut text: Text, big: &Big, hexadecimal: bool) {
     if hexadecimal {
         text.add(format_args!("{:x}", big.value));
     } else {
@@ -38,36 +38,10 @@ extern "C" fn lang_rust_write_big(text: Text, big: &Big, hexadecimal: bool) {
 /// Negative `decimals` ask for the shortest digits that read back as the same number, which is
 /// what Rust's `Debug` writes: positional from 1e-4 up to 1e16, and with an exponent elsewhere.
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_write_real(text: Text, number: f64, single: bool, decimals: i32) {
+extern "C" fn lang_rust_write_real(mut text: Text, number: f64, single: bool, decimals: i32) {
     match usize::try_from(decimals) {
         Ok(decimals) => text.add(format_args!("{number:.decimals$}")),
         Err(_) if single => text.add(format_args!("{:?}", number as f32)),
         Err(_) => text.add(format_args!("{number:?}")),
     }
-}
-
-/// Writes valid UTF-8 as a string literal.
-///
-/// # Safety
-/// `bytes` points at `length` bytes.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn lang_rust_write_quoted(mut text: Text, bytes: *const u8, length: usize) {
-    // SAFETY: the caller promises it.
-    let bytes = unsafe { core::slice::from_raw_parts(bytes, length) };
-    let mut characters = str::from_utf8(bytes).unwrap_or_default().chars();
-    let written = text.write_char('"').and_then(|()| {
-        characters.try_for_each(|character| match character {
-            '\\' | '"' | '\n' | '\r' | '\t' => write!(text, "{}", character.escape_default()),
-            _ => text.write_char(character),
-        })
-    });
-    written.and_then(|()| text.write_char('"')).expect("a text takes all that is written to it");
-}
-
-/// # Safety
-/// `bytes` points at `length` bytes.
-#[unsafe(no_mangle)]
-unsafe extern "C" fn lang_rust_is_utf8(bytes: *const u8, length: usize) -> bool {
-    // SAFETY: the caller promises it.
-    str::from_utf8(unsafe { core::slice::from_raw_parts(bytes, length) }).is_ok()
 }

@@ -16,13 +16,17 @@ unsafe fn string(items: *const char, count: usize) -> String {
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn lang_rust_topaz_encode(text: Text, items: *const char, count: usize) {
+unsafe extern "C" fn lang_rust_topaz_encode(mut text: Text, items: *const char, count: usize) {
     // SAFETY: compiled code passes a `str!`.
     text.add(format_args!("{}", unsafe { string(items, count) }));
 }
 
 #[unsafe(no_mangle)]
-unsafe extern "C" fn lang_rust_topaz_encode_lower(text: Text, items: *const char, count: usize) {
+unsafe extern "C" fn lang_rust_topaz_encode_lower(
+    mut text: Text,
+    items: *const char,
+    count: usize,
+) {
     // SAFETY: compiled code passes a `str!`.
     text.add(format_args!("{}", unsafe { string(items, count) }.to_lowercase()));
 }

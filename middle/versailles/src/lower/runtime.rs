@@ -1,4 +1,4 @@
-//! The functions of `rt-rust` that Versailles calls. A *number* is a tagged word.
+//! The functions of `rt-rust/src/versailles`. A *number* is a tagged word.
 
 use super::Lowerer;
 use langc_ssa::{Callee, Type, Value, Values, runtime_functions};
@@ -8,31 +8,31 @@ const PTR: Type = Type::Ptr;
 const U64: Type = Type::U64;
 
 runtime_functions! {
-    Support = "lang_rust_";
+    Support = "lang_rust_versailles_";
 
-    Add = "exact_add" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Sub = "exact_sub" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Mul = "exact_mul" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Div = "exact_div" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Mod = "exact_mod" (NUMBER, NUMBER) -> (NUMBER) Private;
-    And = "exact_and" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Or = "exact_or" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Xor = "exact_xor" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Shl = "exact_shl" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Shr = "exact_shr" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Ratio = "exact_ratio" (NUMBER, NUMBER) -> (NUMBER) Private;
-    Floor = "exact_floor" (NUMBER) -> (NUMBER) Private;
+    Add = "add" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Sub = "sub" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Mul = "mul" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Div = "div" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Mod = "mod" (NUMBER, NUMBER) -> (NUMBER) Private;
+    And = "and" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Or = "or" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Xor = "xor" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Shl = "shl" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Shr = "shr" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Ratio = "ratio" (NUMBER, NUMBER) -> (NUMBER) Private;
+    Floor = "floor" (NUMBER) -> (NUMBER) Private;
     /// -1, 0 or 1
-    Compare = "exact_compare" (NUMBER, NUMBER) -> (Type::I64) Reads;
+    Compare = "compare" (NUMBER, NUMBER) -> (Type::I64) Reads;
     /// The integer modulo 2^64.
-    LowWord = "exact_low_word" (NUMBER) -> (U64) Reads;
+    LowWord = "low_word" (NUMBER) -> (U64) Reads;
     /// `(low, high)`
-    FromWords = "exact_from_words" (U64, Type::I64) -> (NUMBER) Private;
-    FromDigits = "exact_from_digits" (PTR, U64) -> (NUMBER) Private;
-    FromReal = "exact_from_real" (Type::F64) -> (NUMBER) Private;
-    ToReal = "exact_to_real" (NUMBER) -> (Type::F64) Reads;
+    FromWords = "from_words" (U64, Type::I64) -> (NUMBER) Private;
+    FromDigits = "from_digits" (PTR, U64) -> (NUMBER) Private;
+    FromReal = "from_real" (Type::F64) -> (NUMBER) Private;
+    ToReal = "to_real" (NUMBER) -> (Type::F64) Reads;
     /// These add to the text that is their first argument.
-    WriteNumber = "exact_write" (PTR, NUMBER) -> () WritesArguments;
+    WriteNumber = "write_number" (PTR, NUMBER) -> () WritesArguments;
     WriteQuoted = "write_quoted" (PTR, PTR, U64) -> () WritesArguments;
     IsUtf8 = "is_utf8" (PTR, U64) -> (Type::BOOL) Reads;
 }

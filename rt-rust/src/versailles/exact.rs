@@ -2,7 +2,7 @@
 //! Compiled code handles small integers itself, and comes here for the rest.
 
 use crate::counted::{Class, Header};
-use crate::long::{floor_div, with_sign_of};
+use crate::integer::{floor_div, from_digits, low_word, with_sign_of};
 use crate::text::Text;
 use alloc::boxed::Box;
 use alloc::string::ToString;
@@ -80,58 +80,87 @@ impl Exact {
         self.integer(|left| other.integer(|right| operation(left, right)))
     }
 
+    fn arithmetic(
+        self,
+        other: Self,
+        on_integers: impl FnOnce(&IBig, &IBig) -> IBig,
+        on_fractions: impl FnOnce(RBig, RBig) -> RBig,
+    ) -> Self {
+        if self.is_whole() && other.is_whole() {
+            self.with(other, on_integers).into()
+        } else {
+            on_fractions(self.fraction(), other.fraction()).into()
+        }
+    }
+
     fn is_whole(self) -> bool {
         self.read(|number| matches!(number, Number::Integer(_)))
     }
 }
 
-macro_rules! arithmetic {
-    ($($name:ident $operator:tt)*) => {$(
-        #[unsafe(no_mangle)]
-        extern "C" fn $name(left: Exact, right: Exact) -> Exact {
-            if left.is_whole() && right.is_whole() {
-                left.with(right, |a, b| a $operator b).into()
-            } else {
-                (left.fraction() $operator right.fraction()).into()
-            }
-        }
-    )*};
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_add(left: Exact, right: Exact) -> Exact {
+    left.arithmetic(right, |a, b| a + b, |a, b| a + b)
 }
 
-arithmetic!(lang_rust_exact_add + lang_rust_exact_sub - lang_rust_exact_mul *);
-
-macro_rules! on_integers {
-    ($($name:ident = $operation:expr;)*) => {$(
-        #[unsafe(no_mangle)]
-        extern "C" fn $name(left: Exact, right: Exact) -> Exact {
-            left.with::<IBig>(right, $operation).into()
-        }
-    )*};
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_sub(left: Exact, right: Exact) -> Exact {
+    left.arithmetic(right, |a, b| a - b, |a, b| a - b)
 }
 
-// A divisor is not 0, and a shift is not negative.
-on_integers! {
-    lang_rust_exact_div = |a, b| floor_div(a.clone(), b);
-    lang_rust_exact_mod = |a, b| with_sign_of(a % b, b);
-    lang_rust_exact_and = |a, b| a & b;
-    lang_rust_exact_or = |a, b| a | b;
-    lang_rust_exact_xor = |a, b| a ^ b;
-    lang_rust_exact_shl = |a, b| a << shift(b);
-    lang_rust_exact_shr = |a, b| a >> shift(b);
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_mul(left: Exact, right: Exact) -> Exact {
+    left.arithmetic(right, |a, b| a * b, |a, b| a * b)
 }
 
-/// No memory holds a number with more bits.
+/// A divisor is never 0.
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_div(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| floor_div(a.clone(), b)).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_mod(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| with_sign_of(a % b, b)).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_and(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| a & b).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_or(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| a | b).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_xor(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| a ^ b).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_shl(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| a << shift(b)).into()
+}
+
+#[unsafe(no_mangle)]
+extern "C" fn lang_rust_versailles_shr(left: Exact, right: Exact) -> Exact {
+    left.with(right, |a, b| a >> shift(b)).into()
+}
+
+/// A count is never negative, and no memory holds a number with more bits than this allows.
 fn shift(count: &IBig) -> usize {
     usize::try_from(count).unwrap_or(usize::MAX).min(1 << 48)
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_ratio(left: Exact, right: Exact) -> Exact {
+extern "C" fn lang_rust_versailles_ratio(left: Exact, right: Exact) -> Exact {
     (left.fraction() / right.fraction()).into()
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_compare(left: Exact, right: Exact) -> i64 {
+extern "C" fn lang_rust_versailles_compare(left: Exact, right: Exact) -> i64 {
     if left.is_whole() && right.is_whole() {
         left.with(right, Ord::cmp) as i64
     } else {
@@ -140,56 +169,49 @@ extern "C" fn lang_rust_exact_compare(left: Exact, right: Exact) -> i64 {
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_floor(number: Exact) -> Exact {
+extern "C" fn lang_rust_versailles_floor(number: Exact) -> Exact {
     number.integer(IBig::clone).into()
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_from_words(low: u64, high: i64) -> Exact {
+extern "C" fn lang_rust_versailles_from_words(low: u64, high: i64) -> Exact {
     IBig::from(i128::from(high) << 64 | i128::from(low)).into()
 }
 
-/// The integer modulo 2^64.
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_low_word(number: Exact) -> u64 {
-    number.integer(|value| {
-        let (sign, words) = value.as_sign_words();
-        let low = words.first().copied().unwrap_or(0);
-        if sign == Sign::Negative { low.wrapping_neg() } else { low }
-    })
+extern "C" fn lang_rust_versailles_low_word(number: Exact) -> u64 {
+    number.integer(low_word)
 }
 
 /// # Safety
 /// `digits` points at `length` bytes: decimal digits after an optional minus.
 #[unsafe(no_mangle)]
-unsafe extern "C" fn lang_rust_exact_from_digits(digits: *const u8, length: usize) -> Exact {
+unsafe extern "C" fn lang_rust_versailles_from_digits(digits: *const u8, length: usize) -> Exact {
     // SAFETY: the caller promises it.
-    let digits = unsafe { core::slice::from_raw_parts(digits, length) };
-    let value: Option<IBig> = str::from_utf8(digits).ok().and_then(|digits| digits.parse().ok());
-    value.expect("the caller has checked the digits").into()
+    from_digits(unsafe { core::slice::from_raw_parts(digits, length) }).into()
 }
 
 /// `real` is finite.
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_from_real(real: f64) -> Exact {
+extern "C" fn lang_rust_versailles_from_real(real: f64) -> Exact {
     RBig::try_from(real).unwrap_or_default().into()
 }
 
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_to_real(number: Exact) -> f64 {
+extern "C" fn lang_rust_versailles_to_real(number: Exact) -> f64 {
     number.fraction().to_f64().value()
 }
 
 /// Writes an exact decimal if there is one, and else the lowest terms.
 #[unsafe(no_mangle)]
-extern "C" fn lang_rust_exact_write(text: Text, number: Exact) {
+extern "C" fn lang_rust_versailles_write_number(mut text: Text, number: Exact) {
     number.read(|number| match number {
         Number::Integer(value) => text.add(format_args!("{value}")),
         Number::Fraction(value) => write_fraction(text, value.numerator(), value.denominator()),
     });
 }
 
-fn write_fraction(text: Text, numerator: &IBig, denominator: &UBig) {
+fn write_fraction(mut text: Text, numerator: &IBig, denominator: &UBig) {
     let twos = denominator.trailing_zeros().unwrap_or(0);
     let mut rest = denominator >> twos;
     let fives = rest.remove(&UBig::from(5u8)).unwrap_or(0);
