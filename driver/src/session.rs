@@ -12,6 +12,7 @@ use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_llvm::Target;
 use langc_ssa::Module;
+use langc_ssa::debug::Detail;
 use std::env;
 use std::mem::ManuallyDrop;
 
@@ -68,6 +69,11 @@ impl Session {
             langc_ssa::runtime::expect_hooks(&mut module);
         }
         self.optimize(&mut module)?;
+        if self.options.debug {
+            // If the folder is gone, a debugger looks in its own.
+            let folder = std::env::current_dir().unwrap_or_else(|_| ".".into());
+            module.debug.folder = folder.to_string_lossy().into_owned();
+        }
         // Freeing a large module piece by piece would only delay the exit.
         let module = ManuallyDrop::new(module);
         match self.options.emit {
@@ -115,6 +121,14 @@ impl Session {
             .map_err(|error| Failure::Build(format!("invalid SSA: {error}")))?;
         self.clock.lap("parse and verify");
         Ok(module)
+    }
+
+    pub fn debug_detail(&self) -> Detail {
+        match (self.options.debug, self.options.level.into()) {
+            (false, _) => Detail::Nothing,
+            (true, langc_opt::Level::O0) => Detail::Stepping,
+            (true, _) => Detail::Passive,
+        }
     }
 
     /// Fails if there is an error among them.

@@ -1,6 +1,7 @@
 //! Turns SSA into machine code through LLVM.
 
 mod bitcode;
+mod debug;
 mod machine;
 mod options;
 mod pipeline;

@@ -7,7 +7,7 @@
 use crate::bitcode::{self, RESERVED_PREFIX};
 use crate::machine::Machine;
 use crate::translate::{relax_tail_calls, translate};
-use crate::{Arch, Error, OptLevel, Options, OutputKind, Target, raw};
+use crate::{Arch, Error, OptLevel, Options, OutputKind, Target, debug, raw};
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -25,6 +25,8 @@ const BYTEWISE_SLOW_PATHS: [&str; 2] = ["lang_file_fill", "lang_file_put_slowly"
 pub struct Output {
     pub bytes: Vec<u8>,
     pub needs: Needs,
+    /// C's `main` is called `__wrap_main`, for the linker's `--wrap`.
+    pub wraps_main: bool,
     /// How long each stage took.
     pub times: Vec<(&'static str, Duration)>,
 }
@@ -71,9 +73,11 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
         let whole = options.target.runtime().whole;
         bitcode::link_runtime(&context, &machine, &module, whole, exported)?;
     }
+    let wraps_main =
+        options.debug && options.kind == OutputKind::Program && debug::wrap_main(&module, program);
     let bytes = machine.emit(&module, options.kind)?;
     finished("code generation");
-    Ok(Output { bytes, needs, times })
+    Ok(Output { bytes, needs, wraps_main, times })
 }
 
 struct Job<'a, 'c> {

@@ -83,7 +83,8 @@ fn goal(session: &Session) -> Goal {
 fn lower(session: &mut Session, program: &Program, goal: &Goal) -> Result<Lowered, Failure> {
     let char_is_signed = session.options.board.target.char_is_signed();
     let library_files = &session.files.library_files();
-    let options = langc_lumi::Options { goal, char_is_signed, library_files };
+    let options =
+        langc_lumi::Options { goal, char_is_signed, library_files, detail: session.debug_detail() };
     with_shim(session, |sources, shim| langc_lumi::lower(program, sources, &options, shim))
 }
 

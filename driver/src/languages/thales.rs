@@ -42,7 +42,7 @@ impl Guest for Thales {
         }
         let program = whole_program(file, &sources[file], emit == Emit::Exe).map_err(shown)?;
         session.clock.lap("parse and check");
-        let mut out = ModuleBuilder::default();
+        let mut out = ModuleBuilder::new(session.debug_detail());
         langc_thales::define_main(&program, &session.files.sources()[file], &mut out);
         session.clock.lap("lower");
         Ok(Product::Module(out.module))

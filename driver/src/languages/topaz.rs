@@ -49,7 +49,7 @@ impl Guest for Topaz {
         if session.options.check {
             return Ok(Product::Nothing);
         }
-        let mut out = ModuleBuilder::default();
+        let mut out = ModuleBuilder::new(session.debug_detail());
         langc_topaz::define_main(&self.program, session.files.sources(), &mut out);
         session.clock.lap("lower");
         Ok(Product::Module(out.module))

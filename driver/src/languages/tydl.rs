@@ -76,7 +76,7 @@ fn shown(session: &Session) -> impl Fn(Box<Diagnostic>) -> Failure {
 
 /// A module that exports every function, for looking at their code.
 fn all_functions(descriptions: &[&Description], session: &Session) -> Result<Product, Failure> {
-    let mut out = ModuleBuilder::default();
+    let mut out = ModuleBuilder::new(session.debug_detail());
     for description in descriptions {
         for (index, offered) in description.interface().functions.iter().enumerate() {
             let name = format!("{}.{}", description.module, offered.name);
@@ -106,6 +106,7 @@ impl Guest for Tydl {
                 descriptions[0],
                 &plan,
                 session.files.sources(),
+                ModuleBuilder::new(session.debug_detail()),
             )));
         }
         match options.emit {

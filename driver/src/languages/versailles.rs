@@ -39,7 +39,7 @@ impl Guest for Versailles {
         if session.options.check {
             return Ok(Product::Nothing);
         }
-        let mut out = ModuleBuilder::default();
+        let mut out = ModuleBuilder::new(session.debug_detail());
         langc_versailles::define_main(compiler.program(), main, session.files.sources(), &mut out);
         session.clock.lap("lower");
         Ok(Product::Module(out.module))

@@ -136,6 +136,7 @@ impl<'a> Linker<'a> {
         system: SystemFiles,
     ) -> Result<Vec<u8>, Failure> {
         self.add(["--gc-sections"]);
+        self.add(job.program.wraps_main.then_some("--wrap=main"));
         if self.board.target.arch() == Arch::Aarch64 {
             self.add(["--fix-cortex-a53-843419"]);
         }

@@ -2,10 +2,12 @@
 
 use super::Unit;
 use super::abi::Abi;
+use super::debug::Ends;
 use super::emitter::{Emitter, built, instruction_of};
 use super::integer::{Int, width_of};
 use super::wide::{HalfClamped, Wide};
-use crate::raw;
+use crate::debug::{Frame, Info};
+use crate::{OptLevel, raw};
 use cranelift_entity::{EntitySet, PrimaryMap, SecondaryMap};
 use inkwell::attributes::AttributeLoc;
 use inkwell::basic_block::BasicBlock;
@@ -46,6 +48,7 @@ pub struct Translator<'a, 'c> {
     /// All blocks but the fallback loops.
     pub main_blocks: EntitySet<Block>,
     pub result_places: FxHashMap<(usize, Type), PointerValue<'c>>,
+    pub debug: Option<Frame<'a, 'c>>,
     function: FunctionValue<'c>,
     /// Builds at the top of the entry block, where stack space belongs.
     frame: Builder<'c>,
@@ -54,7 +57,12 @@ pub struct Translator<'a, 'c> {
     operands: SecondaryMap<Value, Option<Operand<'c>>>,
 }
 
-pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body) {
+pub(super) fn define<'a, 'c>(
+    unit: &'a Unit<'a, 'c>,
+    id: FuncId,
+    body: &'a Body,
+    debug: Option<&'a Info<'a, 'c>>,
+) {
     let mut translator = Translator {
         unit,
         ir: &unit.ir,
@@ -63,6 +71,7 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
         may_repeat: false,
         main_blocks: body.main_blocks(),
         result_places: FxHashMap::default(),
+        debug: None,
         function: unit.function(id),
         frame: unit.ir.context.create_builder(),
         slots: PrimaryMap::new(),
@@ -80,11 +89,23 @@ pub(super) fn define<'a, 'c>(unit: &'a Unit<'a, 'c>, id: FuncId, body: &'a Body)
     let cfg = Cfg::new(body);
     cfg.order().iter().for_each(|&block| translator.declare_block(block));
     translator.make_slots();
+    let function = &unit.program.functions[id];
+    translator.debug = debug.and_then(|it| it.frame(function, unit.function(id), &unit.ir.builder));
+    if translator.debug.is_some() && unit.level == OptLevel::O0 {
+        // Without this, gdb's `step` stops before the parameters are in their places.
+        let keeps = unit.ir.context.create_string_attribute("frame-pointer", "all");
+        translator.function.add_attribute(AttributeLoc::Function, keeps);
+    }
+    let mut ends = Ends::new();
     for (&block, may_repeat) in cfg.order().iter().zip(spanned_by_back_edges(&cfg)) {
         translator.may_repeat = may_repeat;
         unit.ir.builder.position_at_end(translator.block(block));
-        body.blocks[block].insts.iter().for_each(|inst| translator.instruction(inst));
-        translator.terminator(&body.blocks[block].terminator);
+        if translator.debug.is_some() {
+            translator.described_block(block, &cfg, &mut ends);
+        } else {
+            body.blocks[block].insts.iter().for_each(|inst| translator.instruction(inst));
+            translator.terminator(&body.blocks[block].terminator);
+        }
     }
 }
 

@@ -15,6 +15,7 @@ impl<'c> Translator<'_, 'c> {
             Op::Copy { to, from, bytes, .. } => self.copy(to, from, bytes),
             Op::Zero { to, bytes, region } => self.zero(to, bytes, region),
             Op::Free { address, bytes } => self.free(address, bytes),
+            Op::Stop => self.stop(),
             Op::Call(ref call) => {
                 for (&result, (value, ty)) in inst.results.iter().zip(self.call(call).results) {
                     let value = self.retyped(value, ty, self.body.type_of(result));
@@ -69,6 +70,7 @@ impl<'c> Translator<'_, 'c> {
             | Op::Copy { .. }
             | Op::Zero { .. }
             | Op::Free { .. }
+            | Op::Stop
             | Op::Call(_) => {
                 unreachable!("these have not exactly one result")
             }

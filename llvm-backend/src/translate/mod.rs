@@ -6,6 +6,7 @@ mod arithmetic;
 mod call;
 mod control;
 mod data;
+mod debug;
 mod division;
 mod emitter;
 mod float;
@@ -19,6 +20,7 @@ mod wide;
 
 pub use tail::relax_tail_calls;
 
+use crate::debug::Info;
 use crate::machine::Machine;
 use crate::{OptLevel, Options};
 use abi::Abi;
@@ -63,11 +65,19 @@ pub fn translate<'c>(
     unit.functions = program.functions.values().map(|function| unit.declare(function)).collect();
     unit.globals = program.globals.values().map(|global| unit.declare_global(global)).collect();
     program.globals.keys().for_each(|id| unit.initialize_global(id));
+    let is_optimized = options.level != OptLevel::O0;
+    let debug = options.debug.then(|| Info::new(context, module, program, is_optimized));
     for (id, function) in &program.functions {
         if let Some(body) = &function.body {
             machine.adopt(context, unit.function(id));
-            function::define(&unit, id, body);
+            function::define(&unit, id, body, debug.as_ref());
         }
+    }
+    if let Some(debug) = debug {
+        for (id, global) in &program.globals {
+            global.symbolic.inspect(|&it| debug.describe_global(unit.globals[id], it));
+        }
+        debug.finish();
     }
 }
 

@@ -35,7 +35,7 @@ fn surviving_checks(module: &Module) -> Vec<SurvivingCheck> {
             if kind == CheckKind::FastPath {
                 continue;
             }
-            let fallback_only = !usual.contains(block);
+            let (location, fallback_only) = (location.within(None), !usual.contains(block));
             let key = (location, kind);
             if found.get(&key).is_none_or(|known| known.fallback_only && !fallback_only) {
                 let reason = reason(body, &definitions, kind, condition);
@@ -96,7 +96,7 @@ impl fmt::Display for CheckReport {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let checks = &self.checks;
         for SurvivingCheck { location, kind, fallback_only, reason } in checks {
-            let Location { file, line, column } = *location;
+            let Location { file, line, column, .. } = *location;
             let place = if *fallback_only { " (only in a fallback loop)" } else { "" };
             writeln!(f, "{}:{line}:{column}: {kind} check{place}: {reason}", self.files[file])?;
         }

@@ -1,8 +1,10 @@
 //! The body of a function: its blocks, values and stack slots.
 
+use crate::debug::Binding;
 use crate::{FuncId, GlobalId, Inst, Interval, Terminator, Type};
 use cranelift_entity::{PrimaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+use std::collections::BTreeMap;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct Block(u32);
@@ -59,6 +61,9 @@ pub struct BlockData {
 pub struct Body {
     pub blocks: PrimaryMap<Block, BlockData>,
     pub slots: PrimaryMap<Slot, SlotData>,
+    /// These are no uses: a value that is no longer defined just leaves its variable unknown. A
+    /// pass that gives a value a second definition or another meaning removes its entry.
+    pub bindings: BTreeMap<Value, Vec<Binding>>,
     values: PrimaryMap<Value, ValueData>,
     constants: FxHashMap<Constant, Value>,
 }
@@ -70,6 +75,7 @@ impl Body {
         let mut body = Self {
             blocks: PrimaryMap::new(),
             slots: PrimaryMap::new(),
+            bindings: BTreeMap::new(),
             values: PrimaryMap::new(),
             constants: FxHashMap::default(),
         };
@@ -101,6 +107,10 @@ impl Body {
 
     pub fn int(&mut self, value: i128) -> Value {
         self.constant(Constant::Int(value))
+    }
+
+    pub fn bind(&mut self, value: Value, binding: Binding) {
+        self.bindings.entry(value).or_default().push(binding);
     }
 
     pub fn value_count(&self) -> usize {

@@ -92,6 +92,9 @@ pub enum Op {
 
     /// The same word, to or from `Type::Counted`. The pass `count` removes these.
     Counted(CountedOp, Value),
+
+    /// Does nothing, but gives a debugger a place to stop at the start of a statement.
+    Stop,
 }
 
 /// What a conversion does with the count. Besides these, a `Load` of a counted value leaves

@@ -6,6 +6,7 @@
 mod builder;
 mod cfg;
 pub mod counted;
+pub mod debug;
 mod function;
 mod instruction;
 pub mod interface;

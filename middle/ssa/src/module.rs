@@ -1,7 +1,10 @@
 //! A whole program: its functions, its data, and the regions of its memory.
 
+use crate::debug::{self, Scope, Symbolic};
 use crate::{Body, Callee, Constant, Signature};
-use cranelift_entity::{PrimaryMap, entity_impl};
+use cranelift_entity::packed_option::PackedOption;
+use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
+use std::num::NonZeroU32;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct FuncId(u32);
@@ -17,16 +20,38 @@ entity_impl!(GlobalId, "global");
 pub struct Region(u32);
 entity_impl!(Region, "region");
 
-#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
-pub struct SourceFile(u32);
-entity_impl!(SourceFile, "file");
+/// It is never 0, so that an instruction needs no flag to say whether it has a location.
+#[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
+pub struct SourceFile(NonZeroU32);
 
-/// A position in the source. Lines and columns count from 1.
+impl EntityRef for SourceFile {
+    fn new(index: usize) -> Self {
+        Self(NonZeroU32::MIN.saturating_add(index as u32))
+    }
+
+    fn index(self) -> usize {
+        self.0.get() as usize - 1
+    }
+}
+
+/// A position in the source. Lines and columns count from 1; line 0 is none in particular.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord, Debug)]
 pub struct Location {
     pub file: SourceFile,
     pub line: u32,
     pub column: u32,
+    /// A debugger is told only of the locations that have one.
+    pub scope: PackedOption<Scope>,
+}
+
+impl Location {
+    pub fn new(file: SourceFile, line: u32, column: u32) -> Self {
+        Self { file, line, column, scope: None.into() }
+    }
+
+    pub fn within(self, scope: impl Into<PackedOption<Scope>>) -> Self {
+        Self { scope: scope.into(), ..self }
+    }
 }
 
 #[derive(Clone, Default, Debug)]
@@ -36,6 +61,7 @@ pub struct Module {
     pub regions: PrimaryMap<Region, RegionData>,
     /// File names, as the user spelled them.
     pub files: PrimaryMap<SourceFile, String>,
+    pub debug: debug::Tables,
 }
 
 impl Module {
@@ -72,6 +98,8 @@ pub struct Function {
     pub cold: bool,
     /// The pointer parameters whose memory, if a call changes it, that call reaches in no other way.
     pub unaliased_params: Vec<usize>,
+    /// The function of the source that it stands for.
+    pub scope: Option<Scope>,
     /// Absent from an imported function, and from an internal one that nothing refers to.
     pub body: Option<Body>,
 }
@@ -85,6 +113,7 @@ impl Function {
             effects: Effects::Any,
             cold: false,
             unaliased_params: Vec::new(),
+            scope: None,
             body: None,
         }
     }
@@ -126,6 +155,8 @@ pub struct Global {
     pub bytes: Vec<u8>,
     /// Addresses that replace eight bytes at these aligned offsets, in rising order.
     pub pointers: Vec<(u64, Symbol)>,
+    /// The variable of the source that it holds.
+    pub symbolic: Option<Symbolic>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash, Debug)]

@@ -1,6 +1,6 @@
 //! The operands of instructions, and the edges of terminators.
 
-use crate::{Block, BlockData, Call, Callee, Edge, Op, Terminator, Value};
+use crate::{Block, BlockData, Call, Callee, Edge, Location, Op, Terminator, Value};
 use smallvec::{SmallVec, smallvec};
 
 /// Writes each visitor once for both shared and mutable access.
@@ -42,6 +42,7 @@ macro_rules! visitors {
                         [a, b, c].into_iter().map($deref).for_each(visit);
                     }
                     Self::Call(call) => call.$operands(visit),
+                    Self::Stop => {}
                 }
             }
 
@@ -127,6 +128,15 @@ impl Terminator {
         }
     }
 
+    pub fn location(&self) -> Option<Location> {
+        match *self {
+            Self::Check { location, .. }
+            | Self::TryCall { location, .. }
+            | Self::TailCall { location, .. } => location,
+            _ => None,
+        }
+    }
+
     pub fn for_each_successor_mut(&mut self, visit: impl FnMut(&mut Block)) {
         match self {
             Self::TryCall { ok, fail, .. } => [ok, fail].into_iter().for_each(visit),
@@ -139,6 +149,16 @@ impl BlockData {
     /// The values that the block defines, in order.
     pub fn definitions(&self) -> impl Iterator<Item = Value> {
         self.params.iter().chain(self.insts.iter().flat_map(|inst| &inst.results)).copied()
+    }
+
+    pub fn locations_mut(&mut self) -> impl Iterator<Item = &mut Option<Location>> {
+        let last = match &mut self.terminator {
+            Terminator::Check { location, .. }
+            | Terminator::TryCall { location, .. }
+            | Terminator::TailCall { location, .. } => Some(location),
+            _ => None,
+        };
+        self.insts.iter_mut().map(|inst| &mut inst.location).chain(last)
     }
 
     pub fn calls(&self) -> impl Iterator<Item = &Call> {

@@ -3,20 +3,25 @@
 use langc_ssa::{parse, verify};
 
 const ALL_FORMS: &str = include_str!("all_forms.ssa");
+const DEBUG_FORMS: &str = include_str!("debug_forms.ssa");
 
 #[test]
 fn every_form_prints_as_it_was_read() {
-    let module = parse(ALL_FORMS).unwrap();
-    verify(&module).unwrap();
-    assert_eq!(module.to_string(), ALL_FORMS);
+    for text in [ALL_FORMS, DEBUG_FORMS] {
+        let module = parse(text).unwrap();
+        verify(&module).unwrap();
+        assert_eq!(module.to_string(), text);
+    }
 }
 
 #[test]
 fn dropping_any_byte_or_line_never_panics() {
-    let bytes = (0..ALL_FORMS.len()).map(|at| [&ALL_FORMS[..at], &ALL_FORMS[at + 1..]].concat());
-    let lines = ALL_FORMS.split_inclusive('\n').map(|line| ALL_FORMS.replacen(line, "", 1));
     let is_valid = |text: &String| parse(text).is_ok_and(|module| verify(&module).is_ok());
-    assert!(bytes.chain(lines).filter(is_valid).count() < ALL_FORMS.len() / 2);
+    for text in [ALL_FORMS, DEBUG_FORMS] {
+        let bytes = (0..text.len()).map(|at| [&text[..at], &text[at + 1..]].concat());
+        let lines = text.split_inclusive('\n').map(|line| text.replacen(line, "", 1));
+        assert!(bytes.chain(lines).filter(is_valid).count() < text.len() / 2);
+    }
 }
 
 #[test]
@@ -44,8 +49,31 @@ fn each_fault_is_named() {
         ("imported func @trace", "func @trace", "has no definition"),
         ("unaliased(0)", "unaliased(1)", "only a pointer can be unaliased"),
     ];
+    assert_refused(ALL_FORMS, &faults);
+}
+
+#[test]
+fn each_fault_of_debug_information_is_named() {
+    let faults = [
+        ("scope 1 = block 0", "scope 1 = block 1", "comes too late"),
+        ("scope 1 = block", "scope 7 = block", "expected `1`"),
+        ("pointer to 5", "pointer to 6", "comes too late"),
+        ("\"tag\" 8", "\"tag\" 10", "of another kind"),
+        ("2:5 scope 0", "2:5 scope 9", "is missing"),
+        ("scope 0 {", "scope 1 {", "of another kind"),
+        ("8 symbolic 0", "8 symbolic 1", "of another kind"),
+        ("of 2 scope 1", "of 2 scope 0", "a binding has the wrong scope"),
+        ("bind slot0 home", "bind v0 home", "only a slot can hold a variable"),
+        ("part i8 0", "part i8 1", "a part does not fit its variable"),
+        ("load 8(address)", "load 8(address, 1)", "the number of operands is wrong"),
+    ];
+    assert_refused(DEBUG_FORMS, &faults);
+}
+
+/// Each fault is a text, what replaces it, and a part of the message.
+fn assert_refused(text: &str, faults: &[(&str, &str, &str)]) {
     for (from, to, expected) in faults {
-        let message = match parse(&ALL_FORMS.replacen(from, to, 1)) {
+        let message = match parse(&text.replacen(from, to, 1)) {
             Ok(module) => verify(&module).expect_err(to).to_string(),
             Err(error) => error.to_string(),
         };

@@ -102,6 +102,8 @@ pub struct Export {
 pub struct Function {
     pub name: String,
     pub span: Span,
+    /// Otherwise the compiler has made it, to lead to one that is.
+    pub is_written: bool,
     pub params: Vec<Ty>,
     pub results: Vec<Ty>,
     /// The parameters first.

@@ -8,7 +8,7 @@ use langc_ssa::counted::Code;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{
     self as ssa, Access, AccessMode, Callee, CheckKind, FloatUnaryOp, FuncId, Function, IntOp,
-    Interval, Linkage, Location, Module, ModuleBuilder, Scalar, Type, Value,
+    Interval, Linkage, Module, ModuleBuilder, Scalar, Type, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -25,10 +25,11 @@ pub fn define(
 ) {
     let accessor = &description.accessors[plan.function];
     let span = description.paths[accessor.path].span;
-    let ((line, column), file) =
-        (sources[span.file].position(span.start), out.file(sources[span.file].name()));
+    let place = out.location(sources[span.file].name(), sources[span.file].position(span.start));
     let mut code = Code::offered(out, function, &accessor.name);
-    code.location = Some(Location { file, line, column });
+    code.location = Some(place);
+    code.describe(&accessor.name, place);
+    code.step_to(place);
     let mut params = code.params().to_vec();
     let data = params.remove(0);
     let source = (accessor.action == Action::Fill).then(|| params.remove(plan.inputs.len() - 1));
@@ -48,8 +49,12 @@ pub fn define(
 }
 
 /// A program that runs the plan of a `dump` function on its standard input.
-pub fn dump_program(description: &Description, plan: &Plan, sources: &SourceMap) -> Module {
-    let mut out = ModuleBuilder::default();
+pub fn dump_program(
+    description: &Description,
+    plan: &Plan,
+    sources: &SourceMap,
+    mut out: ModuleBuilder,
+) -> Module {
     let offered = description.signature(&description.accessors[plan.function]);
     let dump =
         out.add_function(Function::new(&offered.name, offered.signature(), Linkage::Internal));

@@ -30,6 +30,12 @@ static int32_t (*deep_entry)(void);
 static int32_t deep_status;
 
 static void call_deep_entry(void) {
+    // A backtrace ends here, at the bottom of the deep stack.
+#if defined(__GCC_HAVE_DWARF2_CFI_ASM) && defined(__x86_64__)
+    __asm__(".cfi_undefined rip");
+#elif defined(__GCC_HAVE_DWARF2_CFI_ASM)
+    __asm__(".cfi_undefined x30");
+#endif
     deep_status = deep_entry();
 }
 

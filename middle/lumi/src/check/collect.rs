@@ -5,8 +5,8 @@ use super::declarations::Position;
 use super::frame::{Context, redefinition};
 use super::type_names::is_reserved_type_name;
 use crate::tree::{
-    Body, ForeignId, Function, FunctionId, Global, GlobalId, NativeId, NativeTypeId, RecordId,
-    Role, Signature,
+    Body, Enum, ForeignId, Function, FunctionId, Global, GlobalId, NativeId, NativeTypeId,
+    RecordId, Role, Signature,
 };
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, Span};
@@ -143,6 +143,8 @@ impl<'a> Checker<'a> {
 
     fn collect_enum(&mut self, name: Name, values: &'a [Name]) {
         self.define(name, Item::Enum(values));
+        let names = values.iter().map(|value| value.text).collect();
+        self.program.enums.push(Enum { name: name.text, values: names });
 
         for (index, &value) in values.iter().enumerate() {
             let first = *self.enum_values.entry((name.span, value.text)).or_insert(index);

@@ -4,7 +4,7 @@ use super::checker::{Checker, Fallible, Phase, Reported};
 use super::frame::Context;
 use super::records::parameter_name;
 use super::type_syntax::{Site, listed};
-use crate::tree::{Lengths, RecordId, Symbol, Type, TypeId, TypeKind};
+use crate::tree::{RecordId, StaticArgument, Symbol, Type, TypeId, TypeKind};
 use langc_frontend::lumi::ast::{self, TypeArguments, TypeParameter};
 use langc_frontend::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
@@ -13,14 +13,6 @@ use smallvec::SmallVec;
 const DEPTH_LIMIT: u32 = 64;
 /// Instances that each make two others would never get as deep as `DEPTH_LIMIT`.
 const COUNT_LIMIT: usize = 20_000;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-pub enum StaticArgument {
-    /// The place of a generic parameter, whose argument is no part of the instance.
-    Generic,
-    Type(Type, Lengths),
-    Constant(i128),
-}
 
 pub type Arguments = Vec<(Symbol, StaticArgument)>;
 

@@ -42,7 +42,6 @@ mod reals;
 mod records;
 mod sequences;
 mod statements;
-mod type_names;
 mod type_syntax;
 mod types;
 mod value;
@@ -50,6 +49,7 @@ mod variables;
 
 use crate::Host;
 use crate::tree::Program;
+use crate::tree::type_names;
 use checker::Checker;
 use langc_frontend::{Diagnostic, FileId};
 use modules::Files;

@@ -3,13 +3,13 @@
 use super::checker::{Checker, Fallible, Lazy, Reported};
 use super::collect::{Entry, Item};
 use super::facts::Fact;
-use super::instances::StaticArgument;
 use super::members::{Callable, Meaning};
 use super::modules::Module;
 use super::sequences::LengthRange;
 use super::value::{Form, Value};
 use crate::tree::{
-    Access, ExprKind, GlobalId, Holding, LocalId, NativeId, Root, Symbol, Type, TypeKind,
+    Access, ExprKind, GlobalId, Holding, LocalId, NativeId, Root, StaticArgument, Symbol, Type,
+    TypeKind,
 };
 use langc_frontend::lumi::ast::{self, Name};
 use langc_frontend::{Diagnostic, Span};

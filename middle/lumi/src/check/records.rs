@@ -101,6 +101,7 @@ impl<'a> Checker<'a> {
             span: name.span,
             kind,
             instance: None,
+            static_arguments: Vec::new(),
             parameters,
             covariant: Vec::new(),
             base: None,
@@ -126,6 +127,8 @@ impl<'a> Checker<'a> {
         let captured = instance.iter().flat_map(|instance| instance.captured.iter().copied());
         let id = self.add_record(syntax.name, kind, generic.chain(captured).collect());
         let named_at = instance.as_ref().map(|instance| instance.span);
+        let arguments = instance.iter().flat_map(|instance| &instance.arguments);
+        self.program.records[id].static_arguments = arguments.map(|it| it.1.clone()).collect();
         self.records[id].instance = instance;
         self.program.records[id].instance = named_at.map(|span| {
             let text = format!("in the instance `{}`", self.show(self.records[id].own_type.into()));

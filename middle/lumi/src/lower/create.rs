@@ -48,6 +48,7 @@ impl<'a> Lowerer<'a, '_> {
             |this| this.construct(&object, ty, prepared),
             |this| this.abandon(&object, ty),
         );
+        self.describe_local_at(local, address);
         self.locals[local] = Some(self.memory(address, variable.holding, Home::Anywhere));
         if self.unit.layouts.duties(variable.holding).needs_destruction {
             self.add_variable(Cleanup::Object(address, variable));

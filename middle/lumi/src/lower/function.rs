@@ -1,5 +1,6 @@
 //! The state of lowering one function, and its way in and out.
 
+use super::debug::Visibility;
 use super::errors::Handler;
 use super::loops::Loop;
 use super::places::{Place, Storage};
@@ -36,11 +37,18 @@ pub struct Lowerer<'a, 'u> {
     pub statement: Option<Span>,
     /// The built-in whose body is being expanded at its call.
     pub expanding: Option<FunctionId>,
+    /// Absent if a debugger is told nothing of this function.
+    pub visibility: Option<Visibility>,
 }
 
 impl<'a, 'u> Lowerer<'a, 'u> {
-    pub fn new(unit: &'u mut Unit<'a>, signature: &ssa::Signature) -> Self {
+    pub fn new(
+        unit: &'u mut Unit<'a>,
+        signature: &ssa::Signature,
+        header: Option<ssa::Location>,
+    ) -> Self {
         let mut ssa = Builder::new(&signature.params);
+        ssa.position = header;
         let error = ssa.variable(ssa::Type::Ptr);
         let caught = ssa.params().last().copied().filter(|_| signature.can_fail);
         let escape = caught.map(|caught| (caught, ssa.new_block()));
@@ -61,6 +69,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             escape,
             statement: None,
             expanding: None,
+            visibility: header.and_then(Visibility::new),
         }
     }
 
@@ -86,6 +95,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
         self.return_to_caller();
         if let Some((_, failure)) = self.escape {
             self.ssa.switch_to(failure);
+            self.ssa.leave_line();
             let (error, results) = (self.ssa.get(self.error), self.results());
             self.ssa.fail(error, &results);
         }
@@ -109,6 +119,8 @@ impl<'a, 'u> Lowerer<'a, 'u> {
         if let Body::Code(code) | Body::Export { code, .. } = &function.body {
             self.code = Some(code);
             self.start_statement(function.span);
+            // A breakpoint on the function then lies after the code that stores the parameters.
+            self.ssa.leave_line();
             for (index, parts) in arguments.iter().enumerate() {
                 self.bind_local(LocalId::new(index), parts);
             }
@@ -146,6 +158,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             let count = if by_address { 1 } else { self.unit.layouts.parts(holding).len() };
             let parts: Values = params.by_ref().take(count).collect();
             let place = if by_address {
+                self.describe_output_at(local, parts[0]);
                 self.memory(parts[0], holding, Home::Anywhere)
             } else {
                 let place = self.local_place(local, holding, &parts);
@@ -174,12 +187,13 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             self.function.is_some_and(|id| self.unit.findings.addressed.contains(&(id, local)));
         if is_addressed || matches!(self.kind(holding.ty), TypeKind::Native(_)) {
             let address = self.spill(holding, parts);
+            self.describe_local_at(local, address);
             return self.memory(address, holding, Home::Anywhere);
         }
-        let types = self.unit.layouts.parts(holding);
-        let variables =
-            types.iter().zip(parts).map(|(&ty, &part)| self.ssa.variable_with(ty, part)).collect();
-        Place { storage: Storage::Variables(variables), holding }
+        let place =
+            Place { storage: Storage::Variables(self.variables_of(local, holding)), holding };
+        self.write(&place, parts);
+        place
     }
 
     pub fn local(&self, local: LocalId) -> &'a crate::tree::Variable {
@@ -193,6 +207,9 @@ impl<'a, 'u> Lowerer<'a, 'u> {
     pub fn start_statement(&mut self, span: Span) {
         self.statement = Some(span);
         self.locate(span);
+        if let Some(visibility) = self.visibility {
+            self.ssa.position = self.ssa.location.map(|start| start.within(visibility.scope));
+        }
     }
 
     pub fn locate(&mut self, span: Span) {

@@ -126,11 +126,14 @@ impl Lowerer<'_, '_> {
         let goes_on = self.ssa.compare(comparison, current, end);
         self.ssa.continue_if(goes_on, exit);
         let current = self.ssa.narrow(current, inside);
+        let header = self.ssa.position;
         body(self, current, next, exit);
+        let last = std::mem::replace(&mut self.ssa.position, header);
         self.ssa.enter(next);
         let following = self.ssa.binary(IntOp::Add, current, step);
         self.ssa.set(counter, following);
         self.ssa.jump(head);
+        self.ssa.position = last;
         self.ssa.switch_to(exit);
     }
 
@@ -163,7 +166,7 @@ impl Lowerer<'_, '_> {
                     let parts = if this.kind(holding.ty).is_object() {
                         this.disassemble(holding, &element)
                     } else {
-                        let stored = this.element_type(sequence.ty).unwrap_or(holding.ty);
+                        let stored = this.program.element_of(sequence.ty).unwrap_or(holding.ty);
                         let place = this.memory(element.address, in_place(stored), Home::Element);
                         this.read(&place)
                     };

@@ -10,6 +10,7 @@ mod cells;
 mod conditions;
 mod coverage;
 mod create;
+mod debug;
 mod destroy;
 mod entry;
 mod errors;
@@ -36,6 +37,7 @@ use crate::c::{ShimCompiler, shim};
 use crate::tree::{FunctionId, LocalId, NativeTypeId, Program};
 use langc_frontend::{Diagnostic, FileId, SourceMap};
 use langc_ssa::ModuleBuilder;
+use langc_ssa::debug::Detail;
 use langc_ssa::interface::Request;
 use layout::Layout;
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -48,6 +50,7 @@ pub struct Options<'a> {
     /// The files of the standard library. Their `native` functions have the exact signature of a
     /// function of the runtime or the C library, so they need neither the shim nor a C compiler.
     pub library_files: &'a [FileId],
+    pub detail: Detail,
 }
 
 pub struct Lowered {
@@ -88,6 +91,7 @@ pub fn lower(
             compiled = needs;
         }
         if unit.findings == findings {
+            unit.describe_items();
             return Ok(Lowered { out: unit.out, requests: unit.requests });
         }
         findings = unit.findings;

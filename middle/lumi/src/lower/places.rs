@@ -40,7 +40,7 @@ impl Lowerer<'_, '_> {
             }
             ExprKind::Element { ref sequence, ref index, bounds } => {
                 let address = self.element(expr, sequence, index, bounds).address;
-                let element = self.element_type(sequence.ty).unwrap_or(expr.ty);
+                let element = self.program.element_of(sequence.ty).unwrap_or(expr.ty);
                 self.memory(address, in_place(element), Home::Element)
             }
             ExprKind::MockActive(function) => {

@@ -51,9 +51,11 @@ impl Scope<'_> {
 impl<'a> Lowerer<'a, '_> {
     pub fn scoped(&mut self, body: impl FnOnce(&mut Self)) {
         self.scopes.push(Scope::new(self.ssa.current_block()));
+        let visibility = self.visibility;
         body(self);
         self.leave_scopes(self.scopes.len() - 1);
         self.scopes.pop();
+        self.visibility = visibility;
     }
 
     /// Destroys what the scopes from `depth` on hold. They stay open for other paths.
@@ -78,6 +80,8 @@ impl<'a> Lowerer<'a, '_> {
                 missing.push((scope, index));
             }
         }
+        let position = self.ssa.position;
+        self.ssa.leave_line();
         for (scope, index) in missing.into_iter().rev() {
             let block = self.ssa.new_block();
             let entry = &mut self.scopes[scope].entries[index];
@@ -89,6 +93,7 @@ impl<'a> Lowerer<'a, '_> {
             });
             target = block;
         }
+        self.ssa.position = position;
         target
     }
 

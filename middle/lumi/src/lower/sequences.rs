@@ -11,17 +11,9 @@ use smallvec::smallvec;
 pub const OBJECT_SIZES: Interval = Interval::new(0, MAX_OBJECT_SIZE as i128);
 
 impl Lowerer<'_, '_> {
-    /// Of an array; a string or a buffer has none.
-    pub fn element_type(&self, sequence: Type) -> Option<Type> {
-        match *self.kind(sequence) {
-            TypeKind::Array(element) => Some(element),
-            _ => None,
-        }
-    }
-
     /// The number of elements that the sequence has now.
     pub fn length(&mut self, sequence: &Reference, ty: Type) -> Value {
-        if self.element_type(ty).is_some() {
+        if self.program.element_of(ty).is_some() {
             return sequence.lengths[0];
         }
         let room = self.ssa.range_of(sequence.lengths[0]).max() - self.terminator_size(ty);
@@ -108,7 +100,7 @@ impl Lowerer<'_, '_> {
     /// The element at an index that is in bounds. For a primitive, only the address counts.
     pub fn element_at(&mut self, sequence: &Reference, ty: Type, index: Value) -> Reference {
         let inner = &sequence.lengths[1..];
-        let (count, unit) = match self.element_type(ty) {
+        let (count, unit) = match self.program.element_of(ty) {
             Some(element) => self.extent(element, inner),
             None => (self.ssa.int(1), 1),
         };
@@ -201,7 +193,7 @@ impl Lowerer<'_, '_> {
         ty: Type,
         body: &dyn Fn(&mut Self, &Reference, Type),
     ) {
-        let Some(element) = self.element_type(ty) else { return body(self, array, ty) };
+        let Some(element) = self.program.element_of(ty) else { return body(self, array, ty) };
         self.for_each_index(array.lengths[0], |this, index| {
             let item = this.element_at(array, ty, index);
             this.for_each_leaf(&item, element, body);

@@ -29,10 +29,17 @@ impl Lowerer<'_, '_> {
     pub fn statements(&mut self, statements: &[Statement]) {
         for statement in statements {
             self.start_statement(statement.span);
+            let position = self.ssa.position;
             if statement.written {
+                self.ssa.stop(self.unit.out.detail);
                 self.count_hit(statement.span);
             }
             self.statement(statement);
+            if self.ssa.position != position {
+                // It has statements of its own, and any of them may have been the last to run.
+                self.ssa.position = position;
+                self.ssa.leave_line();
+            }
         }
     }
 
@@ -94,6 +101,7 @@ impl Lowerer<'_, '_> {
         let after = self.ssa.new_block();
         self.ssa.jump(after);
         self.ssa.switch_to(other);
+        self.ssa.leave_line();
         body(self);
         self.ssa.enter(after);
     }
@@ -226,6 +234,7 @@ impl Lowerer<'_, '_> {
         let Some(catch) = catch else { return self.or_else(raised, Self::drop_caught_error) };
         self.or_else(raised, |this| {
             this.start_statement(catch.header);
+            this.ssa.stop(this.unit.out.detail);
             this.scoped(|this| {
                 if let Some(local) = catch.message {
                     let message = this.copy_caught_message();

@@ -1,6 +1,7 @@
 //! The state of lowering a whole program. A function is lowered once something asks for it.
 
 use super::coverage::Coverage;
+use super::debug::Forms;
 use super::function::Lowerer;
 use super::layout::Layouts;
 use super::regions::{Content, Home};
@@ -65,6 +66,7 @@ pub struct Unit<'a> {
     pub layouts: Layouts<'a>,
     pub findings: Findings,
     pub tables: Tables,
+    pub forms: Forms,
     pub coverage: Option<Coverage>,
     /// Every function of the source is visible to the linker, as there is no entry point.
     pub exports_all: bool,
@@ -79,7 +81,7 @@ pub struct Unit<'a> {
     pub requests: Vec<(FileId, Request)>,
     pub system_globals: FxHashMap<SystemGlobal, GlobalId>,
     flags: FxHashMap<Option<FunctionId>, ssa::GlobalId>,
-    globals: SecondaryMap<GlobalId, Option<ssa::GlobalId>>,
+    pub globals: SecondaryMap<GlobalId, Option<ssa::GlobalId>>,
     files: SecondaryMap<FileId, Option<ssa::SourceFile>>,
     functions: FxHashMap<Job, FuncId>,
     queue: VecDeque<(Job, FuncId)>,
@@ -95,10 +97,11 @@ impl<'a> Unit<'a> {
         Self {
             program,
             sources,
-            out: ModuleBuilder::default(),
+            out: ModuleBuilder::new(options.detail),
             layouts: Layouts::new(program, options.char_is_signed, findings.native_layouts.clone()),
             findings,
             tables: Tables::new(program),
+            forms: Forms::default(),
             coverage: None,
             exports_all: false,
             has_c: program.functions.values().any(|function| {
@@ -138,7 +141,8 @@ impl<'a> Unit<'a> {
     pub fn lower_requested(&mut self) {
         while let Some((job, id)) = self.queue.pop_front() {
             let signature = self.out.module.functions[id].signature.clone();
-            let body = Lowerer::new(self, &signature).lower(job);
+            let header = self.describe_function(job, id);
+            let body = Lowerer::new(self, &signature, header).lower(job);
             self.out.module.functions[id].body = Some(body);
         }
     }
@@ -208,7 +212,7 @@ impl<'a> Unit<'a> {
         let source = &self.sources[span.file];
         let file = *self.files[span.file].get_or_insert_with(|| self.out.file(source.name()));
         let (line, column) = source.position(span.start);
-        Location { file, line, column }
+        Location::new(file, line, column)
     }
 
     pub fn shim_needs(&self) -> Needs {

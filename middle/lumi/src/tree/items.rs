@@ -25,6 +25,7 @@ pub struct Program {
     pub fields: PrimaryMap<FieldId, Field>,
     pub functions: PrimaryMap<FunctionId, Function>,
     pub globals: PrimaryMap<GlobalId, Global>,
+    pub enums: Vec<Enum>,
     /// A function that may raise, with one `Declare` for each global of the source, in order.
     pub initializer: Option<FunctionId>,
     pub main: Option<FunctionId>,
@@ -67,6 +68,8 @@ pub struct Record {
     pub kind: RecordKind,
     /// For an instance of a type with static parameters, what an error in it adds to name it.
     pub instance: Option<Label>,
+    /// For such an instance, one for each parameter of its type.
+    pub static_arguments: Vec<StaticArgument>,
     pub parameters: Vec<Symbol>,
     /// For each parameter, whether a reference may convert its argument to a base.
     pub covariant: Vec<bool>,
@@ -84,6 +87,21 @@ pub struct Record {
     /// Each interface that this record or a base supports, with this record's version of each of
     /// the interface's methods.
     pub supports: Vec<(RecordId, Vec<FunctionId>)>,
+}
+
+#[derive(Clone, PartialEq, Eq, Hash, Debug)]
+pub enum StaticArgument {
+    /// The place of a generic parameter, whose argument is no part of the instance.
+    Generic,
+    Type(Type, Lengths),
+    Constant(i128),
+}
+
+/// Names for 0, 1 and so on. It is no type.
+#[derive(Debug)]
+pub struct Enum {
+    pub name: Symbol,
+    pub values: Vec<Symbol>,
 }
 
 #[derive(Debug)]

@@ -4,6 +4,8 @@ mod builtin;
 mod code;
 mod items;
 mod queries;
+mod spelling;
+pub(crate) mod type_names;
 mod types;
 mod walk;
 
@@ -11,5 +13,6 @@ pub use builtin::*;
 pub use code::*;
 pub use items::*;
 pub use langc_frontend::lumi::ast::{Access, Format, Symbol};
+pub use spelling::Speller;
 pub use types::*;
 pub use walk::{Mention, mentions};

@@ -1,6 +1,6 @@
 //! Questions about records and defaults that more than one stage asks.
 
-use super::{Body, FieldId, FunctionId, Holding, Program, RecordId, TypeId, TypeKind};
+use super::{Body, FieldId, FunctionId, Holding, Program, RecordId, Type, TypeId, TypeKind};
 
 impl Program {
     pub fn record_of(&self, ty: TypeId) -> Option<RecordId> {
@@ -14,6 +14,14 @@ impl Program {
     pub fn is_erased(&self, ty: TypeId) -> bool {
         matches!(&self.types[ty], TypeKind::Record(record, arguments)
             if arguments.len() < self.records[*record].parameters.len())
+    }
+
+    /// Of an array; a string or a buffer has none.
+    pub fn element_of(&self, sequence: Type) -> Option<Type> {
+        match self.types[sequence] {
+            TypeKind::Array(element) => Some(element),
+            _ => None,
+        }
     }
 
     pub fn base_of(&self, record: RecordId) -> Option<RecordId> {

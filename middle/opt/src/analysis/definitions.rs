@@ -114,6 +114,7 @@ pub fn is_pure(op: &Op) -> bool {
             | Allocate { .. }
             | Free { .. }
             | Call(_)
+            | Stop
     )
 }
 

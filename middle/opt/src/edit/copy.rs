@@ -18,12 +18,14 @@ fn rename(
 }
 
 /// Copies the reachable blocks of `from` into `to`, with `entry` for its entry block, and gives
-/// the copies. `symbol` renames the functions and globals that they refer to.
+/// the copies. `symbol` renames the functions and globals that they refer to, and `scope` the
+/// scopes of their variables.
 pub fn transplant(
     from: &Body,
     to: &mut Body,
     entry: Block,
     symbol: impl Fn(Symbol) -> Symbol,
+    mut scope: impl FnMut(debug::Scope) -> debug::Scope,
 ) -> Vec<Block> {
     let cfg = Cfg::new(from);
     let mut blocks = SecondaryMap::with_default(entry);
@@ -53,6 +55,18 @@ pub fn transplant(
         }
         to.blocks[blocks[block]] = data;
     }
+    for (&value, bindings) in &from.bindings {
+        let copy = match from.as_constant(value) {
+            Some(Constant::Slot(_) | Constant::Function(_) | Constant::Global(_)) | None => {
+                values[value]
+            }
+            Some(plain) => Some(to.constant(plain)),
+        };
+        let Some(copy) = copy else { continue };
+        bindings
+            .iter()
+            .for_each(|&it| to.bind(copy, debug::Binding { scope: scope(it.scope), ..it }));
+    }
     cfg.order().iter().map(|&block| blocks[block]).collect()
 }
 
@@ -70,6 +84,7 @@ impl Replica {
         for &block in blocks {
             replica.blocks.insert(block, body.new_block(&[]));
             for value in body.blocks[block].definitions().collect::<Vec<_>>() {
+                body.bindings.remove(&value);
                 replica.values.insert(value, body.new_value(body.type_of(value)));
             }
         }

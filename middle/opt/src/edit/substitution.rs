@@ -32,6 +32,9 @@ impl Substitution {
             data.insts.retain(|inst| !matches!(inst.results[..], [only] if self.contains(only)));
             data.for_each_operand_mut(|value| *value = self.resolve(*value));
         }
+        for (value, bindings) in std::mem::take(&mut body.bindings) {
+            body.bindings.entry(self.resolve(value)).or_default().extend(bindings);
+        }
     }
 }
 

@@ -5,7 +5,9 @@ use super::simplify::simplify;
 use crate::analysis::*;
 use crate::edit::transplant;
 use cranelift_entity::{EntitySet, SecondaryMap};
+use langc_ssa::debug::{Scope, ScopeData, Tables};
 use langc_ssa::*;
+use rustc_hash::FxHashMap;
 
 /// The greatest weights of callees: anywhere, in a loop, and where there is no other call.
 const TINY: usize = 20;
@@ -55,7 +57,8 @@ pub fn run(module: &mut Module) {
         measures[id] = function.body.as_ref().map(Measure::new).unwrap_or_default();
     }
     let total: usize = measures.values().map(|measure: &Measure| measure.weight).sum();
-    let mut inliner = Inliner { calls: &calls, measures, growth_left: FREE_GROWTH + total / 2 };
+    let growth_left = FREE_GROWTH + total / 2;
+    let mut inliner = Inliner { calls: &calls, measures, growth_left, debug: &mut module.debug };
     for &caller in calls.groups.iter().flatten() {
         let Some(mut body) = module.functions[caller].body.take() else { continue };
         inliner.inline_into(caller, &mut body, |callee| {
@@ -76,6 +79,7 @@ struct Inliner<'a> {
     calls: &'a CallGraph,
     measures: SecondaryMap<FuncId, Measure>,
     growth_left: usize,
+    debug: &'a mut Tables,
 }
 
 impl Inliner<'_> {
@@ -90,27 +94,31 @@ impl Inliner<'_> {
         in_loops.extend(find_loops(body, &Graph::new(body)).into_iter().flat_map(|it| it.blocks));
         let before = body.blocks.len();
         for block in usual_blocks(body).iter() {
-            let mut choose = |call: &Call| {
+            let choose = |inliner: &mut Self, call: &Call| {
                 let callee = direct_callee(call)?;
                 offered(callee)
-                    .filter(|_| self.accepts(caller, callee, call, in_loops.contains(block)))
+                    .filter(|_| inliner.accepts(caller, callee, call, in_loops.contains(block)))
             };
             let mut current = block;
             let terminator = std::mem::take(&mut body.blocks[block].terminator);
             for inst in std::mem::take(&mut body.blocks[block].insts) {
-                match inst.op.call().and_then(|call| Some((call, choose(call)?))) {
+                match inst.op.call().and_then(|call| Some((call, choose(self, call)?))) {
                     Some((call, callee)) => {
                         let after = body.new_block(&[]);
                         body.blocks[after].params = inst.results.to_vec();
-                        body.blocks[current].terminator = splice(body, callee, call, after, after);
+                        let site = CallSite::new(self.debug, inst.location);
+                        body.blocks[current].terminator =
+                            splice(body, callee, call, site, [after; 2]);
                         current = after;
                     }
                     None => body.blocks[current].insts.push(inst),
                 }
             }
             body.blocks[current].terminator = match &terminator {
-                Terminator::TryCall { call, ok, fail, .. } if let Some(callee) = choose(call) => {
-                    splice(body, callee, call, *ok, *fail)
+                Terminator::TryCall { call, location, ok, fail }
+                    if let Some(callee) = choose(self, call) =>
+                {
+                    splice(body, callee, call, CallSite::new(self.debug, *location), [*ok, *fail])
                 }
                 _ => terminator,
             };
@@ -147,10 +155,58 @@ impl Inliner<'_> {
     }
 }
 
+/// Gives an inlined copy scopes of its own, by which a debugger shows it as a frame.
+struct CallSite<'a> {
+    debug: &'a mut Tables,
+    call: Option<Location>,
+    copy: u32,
+    scopes: FxHashMap<Scope, Scope>,
+}
+
+impl<'a> CallSite<'a> {
+    fn new(debug: &'a mut Tables, call: Option<Location>) -> Self {
+        let call = call.filter(|call| call.scope.is_some());
+        Self { copy: debug.next_copy(), debug, call, scopes: FxHashMap::default() }
+    }
+
+    fn scope(&mut self, scope: Scope) -> Scope {
+        let inlined = ScopeData::Inlined { scope, call: self.call, copy: self.copy };
+        *self.scopes.entry(scope).or_insert_with(|| self.debug.scopes.push(inlined))
+    }
+
+    fn relocate(&mut self, data: &mut BlockData) {
+        for location in data.locations_mut().flatten() {
+            location.scope = location.scope.map(|scope| self.scope(scope)).into();
+        }
+    }
+
+    /// The code of a function that is not of the source counts as part of the call.
+    fn adopt(&self, data: &mut BlockData) {
+        let is_check = matches!(data.terminator, Terminator::Check { .. });
+        let count = if is_check { data.insts.len() } else { usize::MAX };
+        let locations = data.locations_mut().take(count);
+        locations
+            .filter(|it| it.is_none_or(|it| it.scope.is_none()))
+            .for_each(|it| *it = self.call);
+    }
+}
+
 /// Copies `callee` into `body`, and gives the jump that stands for the call.
-fn splice(body: &mut Body, callee: &Body, call: &Call, ok: Block, fail: Block) -> Terminator {
+fn splice(
+    body: &mut Body,
+    callee: &Body,
+    call: &Call,
+    mut site: CallSite,
+    [ok, fail]: [Block; 2],
+) -> Terminator {
     let entry = body.new_block(&[]);
-    for block in transplant(callee, body, entry, |symbol| symbol) {
+    let copies = transplant(callee, body, entry, |symbol| symbol, |scope| site.scope(scope));
+    copies.iter().for_each(|&block| site.relocate(&mut body.blocks[block]));
+    let is_helper = site.call.is_some() && site.scopes.is_empty();
+    for block in copies {
+        if is_helper {
+            site.adopt(&mut body.blocks[block]);
+        }
         let terminator = &mut body.blocks[block].terminator;
         let (target, args) = match terminator {
             Terminator::Return(results) => (ok, std::mem::take(results)),

@@ -129,6 +129,8 @@ fn lift(body: &mut Body, block: Block, arms: &[Block]) {
     let mut at = Emitter { body, block };
     for &arm in arms {
         let BlockData { insts, terminator, .. } = at.body.blocks[arm].clone();
+        let start = at.body.blocks[at.block].insts.len();
+        let location = insts.iter().find_map(|inst| inst.location);
         for Inst { mut op, results, .. } in insts {
             op.for_each_operand_mut(|value| *value = *copies.get(value).unwrap_or(value));
             // Outside the arm its promises do not hold, but all that matters is that it fits.
@@ -141,6 +143,7 @@ fn lift(body: &mut Body, block: Block, arms: &[Block]) {
             };
             copies.insert(results[0], copy);
         }
+        at.body.blocks[at.block].insts[start..].iter_mut().for_each(|it| it.location = location);
         if let Terminator::Check { kind, condition, location, ok, .. } = terminator {
             let (condition, next) =
                 (*copies.get(&condition).unwrap_or(&condition), at.body.new_block(&[]));

@@ -18,7 +18,7 @@ pub fn run(module: &mut Module) {
     }
     for body in module.functions.values_mut().filter_map(|function| function.body.as_mut()) {
         let old = std::mem::replace(body, Body::new(&[]));
-        transplant(&old, body, Body::ENTRY, renamed);
+        transplant(&old, body, Body::ENTRY, renamed, |scope| scope);
     }
 }
 

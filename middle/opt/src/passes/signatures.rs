@@ -3,7 +3,7 @@
 
 use super::dead_code::live_values;
 use crate::analysis::{CallGraph, direct_callee};
-use crate::edit::{Substitution, placeholder, retain_flagged};
+use crate::edit::{Substitution, each_body, placeholder, retain_flagged};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::*;
 
@@ -18,6 +18,7 @@ struct Needs {
 type AllNeeds = SecondaryMap<FuncId, Option<Needs>>;
 
 pub fn run(module: &mut Module) {
+    unbind_dead_values(module);
     let needs = find_needs(module);
     for (id, function) in &mut module.functions {
         let Some(body) = &mut function.body else { continue };
@@ -40,6 +41,19 @@ pub fn run(module: &mut Module) {
         }
         substitution.apply(body, &Cfg::new(body));
     }
+}
+
+/// Dead code is about to compute with placeholders, which a debugger must not show.
+fn unbind_dead_values(module: &mut Module) {
+    if module.debug.symbolics.is_empty() {
+        return;
+    }
+    each_body(module, |body, module| {
+        let live = live_values(body, &Cfg::new(body), module);
+        let mut bindings = std::mem::take(&mut body.bindings);
+        bindings.retain(|&value, _| live.contains(value) || body.as_constant(value).is_some());
+        body.bindings = bindings;
+    });
 }
 
 fn find_needs(module: &Module) -> AllNeeds {

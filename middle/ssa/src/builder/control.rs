@@ -51,7 +51,8 @@ impl Builder {
             return None;
         }
         let (ok, fail) = (self.new_block(), self.new_block());
-        let location = self.location;
+        let scope = self.position.and_then(|position| position.scope.expand());
+        let location = self.location.map(|location| location.within(scope));
         self.terminate_and_enter(
             Terminator::Check { kind, condition, location, ok: ok.into(), fail: fail.into() },
             ok,
@@ -79,10 +80,7 @@ impl Builder {
         }
         let ok = self.body.new_block(&signature.results);
         let fail = self.body.new_block(&[&[Type::Ptr], &signature.results[..]].concat());
-        self.terminate_and_enter(
-            Terminator::TryCall { call, location: self.location, ok, fail },
-            ok,
-        );
+        self.terminate_and_enter(Terminator::TryCall { call, location: self.here(), ok, fail }, ok);
         let failed = &self.body.blocks[fail].params;
         let failure = Failure { block: fail, error: failed[0], results: failed[1..].into() };
         (self.body.blocks[ok].params[..].into(), Some(failure))
@@ -94,7 +92,7 @@ impl Builder {
 
     pub fn tail_call(&mut self, callee: Callee, args: &[Value]) {
         let call = Call { callee, args: args.into() };
-        self.terminate(Terminator::TailCall { call, location: self.location });
+        self.terminate(Terminator::TailCall { call, location: self.here() });
     }
 
     pub fn fail(&mut self, error: Value, results: &[Value]) {

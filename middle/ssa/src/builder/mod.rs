@@ -4,6 +4,7 @@
 mod arithmetic;
 mod control;
 mod counts;
+mod debug;
 mod memory;
 mod module;
 mod variables;
@@ -19,8 +20,10 @@ pub struct Builder {
     body: Body,
     current: Block,
     variables: Variables,
-    /// Given to the instructions and checks that follow.
+    /// Given to the checks that follow, and to the instructions unless there is a `position`.
     pub location: Option<Location>,
+    /// Where a debugger sees the code that follows. Only a function with a scope has one.
+    pub position: Option<Location>,
 }
 
 impl Builder {
@@ -30,6 +33,7 @@ impl Builder {
             current: Body::ENTRY,
             variables: Variables::default(),
             location: None,
+            position: None,
         }
     }
 
@@ -85,7 +89,7 @@ impl Builder {
 
     /// A variable must be set on every path to each place where it is read.
     pub fn variable(&mut self, ty: Type) -> Variable {
-        self.variables.declare(ty)
+        self.variables.declare(ty, None)
     }
 
     /// A new variable that starts as `value`.
@@ -96,7 +100,10 @@ impl Builder {
     }
 
     pub fn get(&mut self, variable: Variable) -> Value {
-        self.variables.read(variable, self.current, &mut self.body)
+        match self.home(variable) {
+            Some(address) => self.load(address, self.variables.type_of(variable), None),
+            None => self.variables.read(variable, self.current, &mut self.body),
+        }
     }
 
     /// An integer is promised to lie in the variable's range.
@@ -105,7 +112,15 @@ impl Builder {
             Type::Int(range) => self.narrow(value, range),
             _ => value,
         };
-        self.variables.write(variable, self.current, value);
+        match self.home(variable) {
+            Some(address) => self.store(address, self.variables.type_of(variable), value, None),
+            None => self.variables.write(variable, self.current, value),
+        }
+    }
+
+    /// The address of a variable that lives in memory.
+    fn home(&mut self, variable: Variable) -> Option<Value> {
+        self.variables.home(variable).map(|(slot, offset)| self.offset(slot, offset))
     }
 
     /// Gives a variable that is still new its default in an earlier block, for the paths from
@@ -115,9 +130,13 @@ impl Builder {
         self.variables.write(variable, block, value);
     }
 
+    fn here(&self) -> Option<Location> {
+        self.position.or(self.location)
+    }
+
     fn push(&mut self, op: Op, results: &[Type]) -> Values {
         let results: Values = results.iter().map(|&ty| self.body.new_value(ty)).collect();
-        let inst = Inst { op, results: results.clone(), location: self.location };
+        let inst = Inst { op, results: results.clone(), location: self.here() };
         self.body.blocks[self.current].insts.push(inst);
         results
     }

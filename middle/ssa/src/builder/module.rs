@@ -1,15 +1,17 @@
 //! Adds functions and data to a module, and shares those that several languages ask for.
 
+use crate::debug::Detail;
 use crate::runtime::{self, Runtime};
 use crate::{
-    Effects, FuncId, Function, Global, GlobalId, Linkage, Module, Region, RegionData, Signature,
-    SourceFile, Symbol,
+    Effects, FuncId, Function, Global, GlobalId, Linkage, Location, Module, Region, RegionData,
+    Signature, SourceFile, Symbol,
 };
 use rustc_hash::FxHashMap;
 
 #[derive(Default)]
 pub struct ModuleBuilder {
     pub module: Module,
+    pub detail: Detail,
     /// How often each name has been asked for.
     names: FxHashMap<String, u32>,
     runtime: FxHashMap<Runtime, FuncId>,
@@ -20,6 +22,10 @@ pub struct ModuleBuilder {
 }
 
 impl ModuleBuilder {
+    pub fn new(detail: Detail) -> Self {
+        Self { detail, ..Self::default() }
+    }
+
     /// A name that is taken gets a suffix.
     pub fn add_function(&mut self, mut function: Function) -> FuncId {
         function.name = self.unique(function.name);
@@ -63,6 +69,7 @@ impl ModuleBuilder {
             writable: true,
             bytes,
             pointers: Vec::new(),
+            symbolic: None,
         })
     }
 
@@ -99,6 +106,10 @@ impl ModuleBuilder {
     pub fn add_region(&mut self, name: String, parent: Option<Region>) -> Region {
         let name = self.unique(name);
         self.module.regions.push(RegionData { name, parent })
+    }
+
+    pub fn location(&mut self, file: &str, (line, column): (u32, u32)) -> Location {
+        Location::new(self.file(file), line, column)
     }
 
     pub fn file(&mut self, name: &str) -> SourceFile {

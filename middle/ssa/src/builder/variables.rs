@@ -2,6 +2,7 @@
 //! Construction of Static Single Assignment Form". The search waits until the body is complete,
 //! so no block needs sealing.
 
+use crate::debug::Binding;
 use crate::{Block, Body, Cfg, Type, Value};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
@@ -12,6 +13,8 @@ entity_impl!(Variable, "variable");
 
 struct VariableData {
     ty: Type,
+    /// The slot and the offset, if it lives in memory.
+    home: Option<(Value, u64)>,
     writes: u32,
     last_written: Option<Value>,
 }
@@ -23,6 +26,8 @@ pub(super) struct Variables {
     at_end: FxHashMap<(Block, Variable), Value>,
     /// Values that stand for what a variable holds at the start of a block.
     unresolved: Vec<(Block, Variable, Value)>,
+    /// The variables that are parts of variables of the source.
+    pub parts: Vec<(Variable, Binding)>,
 }
 
 /// A value that is a block parameter, unless all predecessors give the same.
@@ -52,8 +57,12 @@ impl Aliases {
 }
 
 impl Variables {
-    pub(super) fn declare(&mut self, ty: Type) -> Variable {
-        self.variables.push(VariableData { ty, writes: 0, last_written: None })
+    pub(super) fn declare(&mut self, ty: Type, home: Option<(Value, u64)>) -> Variable {
+        self.variables.push(VariableData { ty, home, writes: 0, last_written: None })
+    }
+
+    pub(super) fn home(&self, variable: Variable) -> Option<(Value, u64)> {
+        self.variables[variable].home
     }
 
     pub(super) fn type_of(&self, variable: Variable) -> Type {
@@ -102,6 +111,13 @@ impl Variables {
         add_parameters(&joins, &cfg, body);
         for &block in cfg.order() {
             body.blocks[block].for_each_operand_mut(|value| *value = aliases.resolve(*value));
+        }
+        for &(variable, binding) in &self.parts {
+            if let VariableData { writes: 1, last_written: Some(value), .. } =
+                self.variables[variable]
+            {
+                body.bind(aliases.resolve(value), binding);
+            }
         }
     }
 

@@ -4,6 +4,7 @@
 //! notes that site in a global, and whoever reports the error reads it there. Functions therefore
 //! need not be told whether a handler waits.
 
+use crate::debug::ScopeData;
 use crate::runtime::{ERROR_TEXT_OFFSET, Runtime, TEXT_SIZE};
 use crate::*;
 use std::ops::{Deref, DerefMut};
@@ -59,9 +60,30 @@ impl<'m> Code<'m> {
     pub fn finish(mut self) {
         if let Some(escape) = self.escape {
             self.switch_to(escape);
+            self.leave_line();
             self.leave_with_error();
         }
         self.out.module.functions[self.function].body = Some(self.ssa.finish());
+    }
+
+    /// Says that this function stands for the one of the source that has its header there.
+    pub fn describe(&mut self, name: &str, header: Location) {
+        self.position = self.out.describe_function(self.function, name, header);
+    }
+
+    /// Says that the code from here on is that of another function, in place of a call to it.
+    pub fn inline_here(&mut self, name: &str, header: Location) {
+        let Some(call) = self.position else { return };
+        let Some(scope) = self.out.function_scope(name, header) else { return };
+        let tables = &mut self.out.module.debug;
+        let inlined = ScopeData::Inlined { scope, call: Some(call), copy: tables.next_copy() };
+        self.ssa.position = Some(header.within(tables.scopes.push(inlined)));
+    }
+
+    /// Starts code at which a debugger can stop.
+    pub fn step_to(&mut self, place: Location) {
+        self.ssa.move_to(place);
+        self.ssa.stop(self.out.detail);
     }
 
     pub fn signature(&self) -> &Signature {

@@ -1,5 +1,6 @@
 //! The text form of a module, which prints and parses back. `docs/ssa.md` describes it.
 
+mod debug;
 mod lexer;
 mod parse_body;
 mod parser;

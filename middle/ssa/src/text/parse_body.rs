@@ -1,5 +1,6 @@
 //! Parses the body of a function.
 
+use super::debug::binding;
 use super::lexer::{Line, Parsed, ROUND, SQUARE};
 use super::parser::{Scope, layout, signature, value_type};
 use super::words::Word;
@@ -17,6 +18,7 @@ pub fn parse_body<'a>(scope: &mut Scope, lines: &[Line<'a>]) -> Parsed<Body> {
     for mut line in lines.iter().copied() {
         open = match open {
             Some(block) => parser.statement(&mut line, block)?,
+            None if parser.binding(&mut line)? => None,
             None => parser.slot_or_label(&mut line)?,
         };
         line.finish()?;
@@ -74,6 +76,18 @@ struct BodyParser<'s, 'a> {
 }
 
 impl<'a> BodyParser<'_, 'a> {
+    /// Tells whether the line is a binding. A block or a slot may be called `bind` too.
+    fn binding(&mut self, line: &mut Line<'a>) -> Parsed<bool> {
+        let mut rest = *line;
+        if !rest.eat("bind") || ["size", ":", "("].into_iter().any(|token| rest.eat(token)) {
+            return Ok(false);
+        }
+        *line = rest;
+        let value = self.value(line)?;
+        self.body.bind(value, binding(line)?);
+        Ok(true)
+    }
+
     /// Gives the block that the line opens.
     fn slot_or_label(&mut self, line: &mut Line<'a>) -> Parsed<Option<Block>> {
         let mut after_name = *line;
@@ -196,6 +210,7 @@ impl<'a> BodyParser<'_, 'a> {
             },
             "allocate" => Op::Allocate { bytes: self.value(line)? },
             "free" => Op::Free { address: self.value(line)?, bytes: self.next(line)? },
+            "stop" => Op::Stop,
             "call" => Op::Call(self.call(line)?),
             _ => return start.error(format!("`{word}` is not an instruction")),
         })

@@ -1,5 +1,6 @@
 //! Parses the items of a module. Bodies are read last, when every name is known.
 
+use super::debug::mentioned;
 use super::lexer::{Line, ParseError, Parsed, ROUND, SQUARE, lines};
 use super::parse_body::parse_body;
 use super::words::Word;
@@ -17,7 +18,7 @@ pub fn parse(text: &str) -> Result<Module, ParseError> {
         } else if let Some(writable) = line.eat_with(is_writable) {
             tables.push((scope.declare_global(&mut line, writable)?, line));
             continue;
-        } else {
+        } else if !scope.table_entry(&mut line)? {
             let id = scope.declare_function(&mut line)?;
             if line.eat("{") {
                 bodies.push((id, body_lines(line, &mut lines)?));
@@ -57,7 +58,7 @@ fn body_lines<'a>(head: Line, lines: impl Iterator<Item = Line<'a>>) -> Parsed<V
 
 #[derive(Default)]
 pub struct Scope {
-    module: Module,
+    pub module: Module,
     symbols: FxHashMap<String, Symbol>,
     regions: FxHashMap<String, Region>,
     files: FxHashMap<String, SourceFile>,
@@ -76,8 +77,10 @@ impl Scope {
         line.expect("@")?;
         let name = line.name()?;
         let SlotData { size, align } = layout(line)?;
+        let symbolic = mentioned("symbolic", line)?;
         let bytes = if line.eat("=") { line.bytes()? } else { Vec::new() };
-        let global = Global { name: name.clone(), size, align, writable, bytes, pointers: vec![] };
+        let global =
+            Global { name: name.clone(), size, align, writable, bytes, pointers: vec![], symbolic };
         let id = self.module.globals.push(global);
         declare(&mut self.symbols, name, Symbol::Global(id), line).map(|()| id)
     }
@@ -95,6 +98,7 @@ impl Scope {
         if line.eat("unaliased") {
             function.unaliased_params = line.bracketed(ROUND, Line::number)?;
         }
+        function.scope = mentioned("scope", line)?;
         let id = self.module.functions.push(function);
         declare(&mut self.symbols, name, Symbol::Function(id), line).map(|()| id)
     }
@@ -113,7 +117,7 @@ impl Scope {
         look_up(&self.regions, line).map(Some)
     }
 
-    /// An optional `at "file":line:column`.
+    /// An optional `at "file":line:column`, which may name a scope.
     pub fn location(&mut self, text: &mut Line) -> Parsed<Option<Location>> {
         if !text.eat("at") {
             return Ok(None);
@@ -122,7 +126,8 @@ impl Scope {
         let file =
             *self.files.entry(text.name()?).or_insert_with_key(|name| files.push(name.clone()));
         let mut number = || text.expect(":").and_then(|()| text.number());
-        Ok(Some(Location { file, line: number()?, column: number()? }))
+        let location = Location::new(file, number()?, number()?);
+        Ok(Some(location.within(mentioned("scope", text)?)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! Prints a module. Blocks and values are numbered as they appear, so the text is canonical.
 
+use super::debug::mention;
 use super::words::{Word, is_name_byte};
 use crate::*;
 use cranelift_entity::{PrimaryMap, SecondaryMap};
@@ -40,6 +41,7 @@ impl Display for Module {
         for (region, data) in &self.regions {
             writeln!(f, "region %{}{}", name(&names.regions[region]), names.within(data.parent))?;
         }
+        names.tables(f, &self.debug)?;
         for global in self.globals.values() {
             names.global(f, global)?;
         }
@@ -47,7 +49,7 @@ impl Display for Module {
     }
 }
 
-fn list<'a, T, D: Display>(items: &'a [T], show: impl Fn(&'a T) -> D) -> impl Display {
+pub fn list<'a, T, D: Display>(items: &'a [T], show: impl Fn(&'a T) -> D) -> impl Display {
     from_fn(move |f| {
         let separator = |index| if index == 0 { "" } else { ", " };
         let mut items = items.iter().enumerate();
@@ -55,7 +57,7 @@ fn list<'a, T, D: Display>(items: &'a [T], show: impl Fn(&'a T) -> D) -> impl Di
     })
 }
 
-fn quoted(bytes: &[u8]) -> impl Display {
+pub fn quoted(bytes: &[u8]) -> impl Display {
     from_fn(move |f| {
         f.write_str("\"")?;
         for &byte in bytes {
@@ -104,16 +106,18 @@ impl<'a> ModuleNames<'a> {
         from_fn(move |f| write!(f, "@{}", name(text)))
     }
 
-    fn location(&self, location: Option<Location>) -> impl Display {
+    pub(super) fn location(&self, location: Option<Location>) -> impl Display {
         from_fn(move |f| {
-            let Some(Location { file, line, column }) = location else { return Ok(()) };
-            write!(f, " at {}:{line}:{column}", quoted(self.module.files[file].as_bytes()))
+            let Some(Location { file, line, column, scope }) = location else { return Ok(()) };
+            let (file, scope) = (self.module.files[file].as_bytes(), scope.expand());
+            write!(f, " at {}:{line}:{column}{}", quoted(file), mention("scope", scope))
         })
     }
 
     fn global(&self, f: &mut Formatter, global: &Global) -> fmt::Result {
         let kind = if global.writable { "variable" } else { "constant" };
         write!(f, "{kind} @{} size {} align {}", name(&global.name), global.size, global.align)?;
+        mention("symbolic", global.symbolic).fmt(f)?;
         if !global.bytes.is_empty() {
             write!(f, " = {}", quoted(&global.bytes))?;
         }
@@ -141,6 +145,7 @@ impl<'a> ModuleNames<'a> {
         if !function.unaliased_params.is_empty() {
             write!(f, " unaliased({})", list(&function.unaliased_params, |index| index))?;
         }
+        mention("scope", function.scope).fmt(f)?;
         match &function.body {
             Some(body) => writeln!(f, " {{\n{}}}", BodyPrinter::new(self, body)),
             None => writeln!(f),
@@ -170,7 +175,7 @@ impl Display for BodyPrinter<'_> {
             data.insts.iter().try_for_each(|inst| writeln!(f, "  {}", self.inst(inst)))?;
             writeln!(f, "  {}", self.terminator(&data.terminator))?;
         }
-        Ok(())
+        self.bindings(f)
     }
 }
 
@@ -186,6 +191,19 @@ impl<'a> BodyPrinter<'a> {
             values[value] = Some(number);
         }
         Self { names, body, cfg, blocks, values }
+    }
+
+    /// In the order of the variables, which does not depend on how values are numbered.
+    fn bindings(&self, f: &mut Formatter) -> fmt::Result {
+        let mut lines = Vec::new();
+        for (&value, bindings) in &self.body.bindings {
+            if self.values[value].is_some() || self.body.as_constant(value).is_some() {
+                let line = |it: &debug::Binding| (it.symbolic, it.to_string(), value);
+                lines.extend(bindings.iter().map(line));
+            }
+        }
+        lines.sort();
+        lines.iter().try_for_each(|(_, text, it)| writeln!(f, "  bind {} {text}", self.value(*it)))
     }
 
     pub fn block(&self, block: Block) -> impl Display {
@@ -281,6 +299,7 @@ impl<'a> BodyPrinter<'a> {
             Op::Allocate { .. } => f.write_str("allocate"),
             Op::Free { .. } => f.write_str("free"),
             Op::Counted(op, _) => f.write_str(op.word()),
+            Op::Stop => return f.write_str("stop"),
             Op::Call(ref call) => return write!(f, "call {}", self.call(call)),
         }?;
         let mut operands = Values::new();

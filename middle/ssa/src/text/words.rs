@@ -1,5 +1,6 @@
 //! The words of the text form, shared by the printer and the parser.
 
+use crate::debug::Operator;
 use crate::{
     AccessMode, CheckKind, Comparison, CountedOp, Effects, FloatOp, FloatUnaryOp, IntOp, Linkage,
     Scalar,
@@ -30,6 +31,7 @@ words! {
         Add "add" Sub "sub" Mul "mul" MulCapped "mul_capped" Div "div" Mod "mod" And "and" Or "or"
         Xor "xor" Shl "shl" Shr "shr" Min "min" Max "max"
     }
+    Operator { Add "add" And "and" }
     Comparison { Eq "eq" Ne "ne" Lt "lt" Le "le" Gt "gt" Ge "ge" }
     FloatOp { Add "fadd" Sub "fsub" Mul "fmul" Div "fdiv" }
     FloatUnaryOp {

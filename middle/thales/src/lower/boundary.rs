@@ -10,6 +10,7 @@ use langc_ssa::*;
 
 impl Lowerer<'_, '_> {
     pub(super) fn export(&mut self, export: &Export, params: &[Passing], result: Passing) {
+        self.stand_for(&format!("{}.entry", export.name), export.span);
         self.locate(export.span);
         let mut parts = self.code.params().into_iter();
         let mut next = || parts.next().expect("the signature has the parts of each parameter");

@@ -65,6 +65,8 @@ impl<'p> Lowerer<'_, 'p> {
         let mut operands: Vec<_> = params[1..].iter().map(|&param| Kind::Any.of(param)).collect();
         match callable {
             Callable::Function(function) => {
+                let called = &self.unit.program.functions[function];
+                self.stand_for(&format!("{}.entry", called.name), called.span);
                 let fields = self.closure_class(callable).class.layout.fields;
                 operands.extend(
                     fields.into_iter().map(|it| Kind::Any.of(self.code.field(params[0], it))),

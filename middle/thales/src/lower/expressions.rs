@@ -28,6 +28,7 @@ impl Lowerer<'_, '_> {
             instance.arguments.iter().zip(self.code.params()).map(|(kind, it)| kind.of(it));
         self.variables =
             function.params.iter().chain(&function.free).copied().zip(arguments).collect();
+        self.stand_for(function.name, function.span);
         self.evaluate(&function.body, &mut Goal::Return(result));
     }
 

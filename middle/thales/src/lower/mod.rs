@@ -174,8 +174,19 @@ impl<'a, 'p> Lowerer<'a, 'p> {
         self.code.invoke_helper(function, args)
     }
 
-    fn locate(&mut self, span: Span) {
+    fn location(&self, span: Span) -> Location {
         let (line, column) = self.unit.source.position(span.start);
-        self.code.location = Some(Location { file: self.unit.file, line, column });
+        Location::new(self.unit.file, line, column)
+    }
+
+    fn locate(&mut self, span: Span) {
+        let place = self.location(span);
+        self.code.location = Some(place);
+        self.code.step_to(place);
+    }
+
+    fn stand_for(&mut self, name: &str, header: Span) {
+        let header = self.location(header);
+        self.code.describe(name, header);
     }
 }

@@ -76,6 +76,7 @@ impl<'a> Gatherer<'a> {
             self.roots.push(root);
             self.functions.push(Function {
                 name,
+                span: self.space.cells[root].span,
                 params,
                 free: Vec::new(),
                 body: Expr::Constant(""),

@@ -29,6 +29,8 @@ pub struct Program {
 /// An abstraction, or a sequence that is used in several places. Variables are denoters.
 pub struct Function {
     pub name: &'static str,
+    /// Where its cell is first named.
+    pub span: Span,
     pub params: Vec<Cell>,
     /// A direct call passes the current values of these after the parameters.
     pub free: Vec<Cell>,

@@ -117,8 +117,16 @@ impl<'a> Checker<'a> {
         [params, results]: [Vec<Ty>; 2],
         recipe: Recipe<'a>,
     ) -> FunctionId {
-        let function =
-            Function { name, span, params, results, variables: PrimaryMap::new(), body: None };
+        let is_written = matches!(recipe, Recipe::Written(..));
+        let function = Function {
+            name,
+            span,
+            is_written,
+            params,
+            results,
+            variables: PrimaryMap::new(),
+            body: None,
+        };
         let id = self.program.functions.push(function);
         self.recipes.insert(id, recipe);
         id

@@ -9,7 +9,9 @@ use langc_ssa::{Callee, CountedOp, Type, Value, Values};
 
 impl Lowerer<'_, '_, '_> {
     pub fn export(&mut self, export: &Export) {
-        self.locate(self.program.functions[export.function].span);
+        let exported = &self.program.functions[export.function];
+        self.describe(&format!("{}.entry", exported.name), exported.span);
+        self.locate(exported.span);
         let mut parts = self.code.params().into_iter();
         let receive = |&boundary: &Boundary| {
             self.receive(boundary, &Values::from_iter(parts.by_ref().take(boundary.parts().len())))

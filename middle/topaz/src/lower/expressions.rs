@@ -15,6 +15,19 @@ impl Lowerer<'_, '_, '_> {
         exprs.iter().map(|expr| self.value(expr)).collect()
     }
 
+    /// Evaluates what a debugger takes for a statement.
+    pub fn step(&mut self, expr: &Expr) -> Values {
+        self.stop_at(expr);
+        self.evaluate(expr)
+    }
+
+    fn stop_at(&mut self, expr: &Expr) {
+        if self.code.position.is_some() && !only_holds_steps(expr) {
+            let place = self.location(expr.span);
+            self.code.step_to(place);
+        }
+    }
+
     /// All that the expression gives.
     pub fn evaluate(&mut self, expr: &Expr) -> Values {
         let value = match &expr.kind {
@@ -39,7 +52,7 @@ impl Lowerer<'_, '_, '_> {
                 self.has_type(object, &value.ty, types)
             }
             Kind::Sequence(steps) => {
-                return steps.iter().fold(Values::new(), |_, step| self.evaluate(step));
+                return steps.iter().fold(Values::new(), |_, step| self.step(step));
             }
             Kind::Choose(cases, otherwise) => return self.choose(cases, otherwise, &expr.ty),
             Kind::Try(body, message, handler) => {
@@ -102,18 +115,21 @@ impl Lowerer<'_, '_, '_> {
         let (head, end) = (self.code.new_block(), self.code.new_block());
         self.loop_ends.push(end);
         self.code.enter(head);
+        self.stop_at(condition);
         self.continue_when(condition, true, end);
-        self.evaluate(body);
-        self.evaluate(step);
+        self.step(body);
+        self.step(step);
         self.code.jump(head);
         self.loop_ends.pop();
         self.code.switch_to(end);
+        self.code.leave_line();
     }
 
     fn choose(&mut self, cases: &[(Expr, Expr)], otherwise: &Expr, ty: &Ty) -> Values {
         let join = self.new_join(ty);
         for (condition, body) in cases {
             let next = self.code.new_block();
+            self.stop_at(condition);
             self.continue_when(condition, true, next);
             self.branch(body, join);
             self.code.switch_to(next);
@@ -143,7 +159,7 @@ impl Lowerer<'_, '_, '_> {
     }
 
     fn branch(&mut self, body: &Expr, (after, result): (Block, Option<Variable>)) {
-        let values = self.evaluate(body);
+        let values = self.step(body);
         if body.ty == Ty::Never {
             return self.code.unreachable();
         }
@@ -153,6 +169,7 @@ impl Lowerer<'_, '_, '_> {
 
     fn arrive(&mut self, (after, result): (Block, Option<Variable>)) -> Values {
         self.code.switch_to(after);
+        self.code.leave_line();
         result.map(|result| self.code.get(result)).into_iter().collect()
     }
 
@@ -249,5 +266,16 @@ impl Lowerer<'_, '_, '_> {
             _ => self.array_operation(operation, &args, ty),
         };
         value.into_iter().collect()
+    }
+}
+
+/// Whether it has no start of its own in the source, so that its span would mislead a debugger.
+fn only_holds_steps(expr: &Expr) -> bool {
+    match &expr.kind {
+        Kind::Sequence(_) => true,
+        Kind::Return(operands) | Kind::Operation(_, operands) => {
+            operands.first().is_some_and(only_holds_steps)
+        }
+        _ => false,
     }
 }

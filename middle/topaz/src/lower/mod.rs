@@ -237,6 +237,8 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
 
     fn function(&mut self, id: FunctionId) {
         let function = &self.program.functions[id];
+        let suffix = if function.is_written { "" } else { ".adapter" };
+        self.describe(&format!("{}{suffix}", function.name), function.span);
         let mut params = self.code.params().into_iter();
         for variable in function.variables.values() {
             let ty = lower_type(&variable.ty);
@@ -245,14 +247,21 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
             });
             self.variables.push(self.code.variable_with(ty, first));
         }
-        self.evaluate(function.body.as_ref().expect("a function that is needed has been checked"));
+        self.step(function.body.as_ref().expect("a function that is needed has been checked"));
+    }
+
+    fn location(&mut self, span: Span) -> Location {
+        let source = &self.unit.sources[span.file];
+        self.code.out.location(source.name(), source.position(span.start))
     }
 
     fn locate(&mut self, span: Span) {
-        let source = &self.unit.sources[span.file];
-        let (line, column) = source.position(span.start);
-        self.code.location =
-            Some(Location { file: self.code.out.file(source.name()), line, column });
+        self.code.location = Some(self.location(span));
+    }
+
+    fn describe(&mut self, name: &str, header: Span) {
+        let header = self.location(header);
+        self.code.describe(name, header);
     }
 
     fn helper(&mut self, job: Job, args: &[Value]) -> Values {

@@ -13,6 +13,9 @@ use langc_ssa::{CheckKind, Comparison, CountedOp, FloatOp, Type as Ssa, Value};
 
 impl Lowerer<'_, '_> {
     pub(super) fn define_export(&mut self, export: &Export) {
+        if let Some(header) = self.place_of(export.value.span) {
+            self.describe(&format!("{}.entry", export.name), header);
+        }
         self.locate(export.value.span);
         let (mut value, mut ty) = (self.value(&export.value), export.value.ty.clone());
         let (mut boundaries, mut words) =

@@ -4,7 +4,8 @@ use super::value::Val;
 use super::{Job, Lowerer, Unit};
 use crate::tree::{Expr, ExprKind, FunctionId, NO_MATCH, Role};
 use crate::types::{Kind, Type};
-use langc_ssa::{Callee, Constant, Signature, Type as Ssa, Value, Values};
+use langc_ssa::debug::Detail;
+use langc_ssa::{Callee, Constant, Location, Signature, Type as Ssa, Value, Values};
 
 /// In nodes of the checked tree: the largest function that is expanded at its calls, and all that
 /// one call may lead to, where it may run often and where it runs once.
@@ -47,6 +48,11 @@ fn makes_closure(body: &Expr) -> bool {
     }
 }
 
+/// Whether it makes a closure, and runs no statement before that.
+fn only_names_function(body: &Expr) -> bool {
+    makes_closure(body) && !matches!(&body.kind, ExprKind::Block(steps, _) if !steps.is_empty())
+}
+
 impl Lowerer<'_, '_> {
     pub(super) fn define_direct(&mut self, id: FunctionId) {
         let (program, mut params) = (self.program, self.params().into_iter());
@@ -57,12 +63,20 @@ impl Lowerer<'_, '_> {
         let captured: Vec<_> = captures.collect();
         let argument = self.unpack(&program.variables[function.parameter].ty, &mut params);
         self.is_cold = self.unit.main == Some(id);
+        if let Some(header) = self.header(id) {
+            self.describe(&function.name, header);
+        }
         let result = self.expand(id, &captured, argument, Position::Tail);
+        self.leave_line();
         let words = self.pack(&result, &function.output);
         self.return_values(&words);
     }
 
     pub(super) fn define_entry(&mut self, id: FunctionId) {
+        if let Some(header) = self.header(id) {
+            let name = format!("{}.entry", self.program.functions[id].name);
+            self.describe(&name, header);
+        }
         let (params, class) = (self.params(), self.class(self.unit.captured_parts(id)));
         let mut arguments: Vec<_> =
             class.layout.fields.iter().map(|&field| self.field(params[0], field)).collect();
@@ -119,7 +133,11 @@ impl Lowerer<'_, '_> {
     ) -> Val {
         match (callee, &*self.program.kind(ty)) {
             (Val::Known(id, captured), _) if self.admits(id) => {
-                self.expand(id, &captured, argument, position)
+                let call = self.position;
+                self.show_as_call(id);
+                let result = self.expand(id, &captured, argument, position);
+                self.position = call;
+                result
             }
             (Val::Known(id, captured), _) => self.call_direct(id, &captured, &argument, position),
             (Val::Closure([code, _, record]), Kind::Function(_, input, output)) => {
@@ -159,6 +177,26 @@ impl Lowerer<'_, '_> {
         self.program.functions[id].body.as_ref().map(|body| body.span.file) == self.program.prelude
     }
 
+    /// Where a debugger finds a function, unless it is of the prelude.
+    fn header(&mut self, id: FunctionId) -> Option<Location> {
+        let function = &self.program.functions[id];
+        let body = function.body.as_ref().filter(|_| self.out.detail != Detail::Nothing)?;
+        let parameter = self.program.variables[function.parameter].span;
+        let is_before = parameter.file == body.span.file && parameter.start < body.span.start;
+        self.place_of(if is_before { parameter } else { body.span })
+    }
+
+    /// Gives a function that is about to be expanded a frame, if a reader would expect one.
+    fn show_as_call(&mut self, id: FunctionId) {
+        let function = &self.program.functions[id];
+        let Some(header) = self.header(id) else { return };
+        if function.body.as_ref().is_some_and(only_names_function) {
+            self.position = None;
+        } else if function.role != Role::Applied {
+            self.inline_here(&function.name, header);
+        }
+    }
+
     fn expand(
         &mut self,
         id: FunctionId,
@@ -182,7 +220,7 @@ impl Lowerer<'_, '_> {
                 .zip(captured)
                 .for_each(|(variable, value)| this.bind(variable, value.clone()));
             this.bind(function.parameter, argument);
-            this.expression(value, position)
+            this.step(value, position)
         });
         self.expanding.pop();
         (self.title, self.location) = outer;

@@ -18,6 +18,14 @@ impl Lowerer<'_, '_> {
         self.value(expr).scalar()
     }
 
+    /// Evaluates what a debugger takes for a statement.
+    pub(super) fn step(&mut self, expr: &Expr, position: Position) -> Val {
+        if !matches!(expr.kind, ExprKind::Block(..)) {
+            self.stop_at(expr.span);
+        }
+        self.expression(expr, position)
+    }
+
     /// In tail position, a call may return for the function. What follows is then never reached.
     pub(super) fn expression(&mut self, expr: &Expr, position: Position) -> Val {
         match &expr.kind {
@@ -82,7 +90,7 @@ impl Lowerer<'_, '_> {
             }
             ExprKind::Block(statements, value) => {
                 self.statements(statements);
-                self.expression(value, position)
+                self.step(value, position)
             }
             ExprKind::Collect(statements, mappings) => self.collect(statements, mappings, &expr.ty),
             ExprKind::Match(value, cases) => self.cases(value, cases, expr, position),
@@ -135,7 +143,9 @@ impl Lowerer<'_, '_> {
             let result = self.scoped(|this| build(this, side));
             (self.current_block(), result)
         });
-        sides.collect()
+        let sides = sides.collect();
+        self.leave_line();
+        sides
     }
 
     pub(super) fn choose(
@@ -145,8 +155,7 @@ impl Lowerer<'_, '_> {
         ty: &Type,
         position: Position,
     ) -> Val {
-        let arms =
-            self.branches(condition, |this, side| vec![this.expression(results[side], position)]);
+        let arms = self.branches(condition, |this, side| vec![this.step(results[side], position)]);
         self.join(arms, std::slice::from_ref(ty)).remove(0)
     }
 

@@ -8,12 +8,26 @@ use langc_ssa::{Block, CheckKind, Location, Value};
 impl Lowerer<'_, '_> {
     /// Code of the prelude keeps the place of the call that it is expanded at.
     pub(super) fn locate(&mut self, span: Span) {
-        if Some(span.file) != self.program.prelude {
-            let source = &self.unit.sources[span.file];
-            let (line, column) = source.position(span.start);
-            self.location =
-                Some(Location { file: self.code.out.file(source.name()), line, column });
+        if let Some(place) = self.place_of(span) {
+            self.location = Some(place);
+            self.step_to(place);
         }
+    }
+
+    /// Lets a debugger stop there, and leaves the site of errors as it is.
+    pub(super) fn stop_at(&mut self, span: Span) {
+        if self.position.is_some()
+            && let Some(place) = self.place_of(span)
+        {
+            self.step_to(place);
+        }
+    }
+
+    /// The prelude has none.
+    pub(super) fn place_of(&mut self, span: Span) -> Option<Location> {
+        let source = &self.unit.sources[span.file];
+        (Some(span.file) != self.program.prelude)
+            .then(|| self.code.out.location(source.name(), source.position(span.start)))
     }
 
     pub(super) fn fail_with(&mut self, message: &str) {

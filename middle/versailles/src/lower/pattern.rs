@@ -88,8 +88,9 @@ impl Lowerer<'_, '_> {
         let value = self.value(value);
         let arms = self.in_turn(cases.len(), whole, |this, index, next| {
             this.trying(next, |this| this.match_pattern(&cases[index].0, value.clone()));
-            vec![this.expression(&cases[index].1, position)]
+            vec![this.step(&cases[index].1, position)]
         });
+        self.leave_line();
         self.join(arms, std::slice::from_ref(&whole.ty)).remove(0)
     }
 
@@ -101,7 +102,7 @@ impl Lowerer<'_, '_> {
     ) -> Val {
         let mut arms = self.in_turn(attempts.len(), whole, |this, index, next| {
             vec![
-                this.trying(next, |this| this.value(&attempts[index])),
+                this.trying(next, |this| this.step(&attempts[index], Position::Inner)),
                 Val::Scalar(this.int(index as u64)),
             ]
         });

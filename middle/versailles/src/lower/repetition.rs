@@ -121,9 +121,11 @@ impl Lowerer<'_, '_> {
     pub(super) fn repeat(&mut self, carried: &[Carried], repetition: &Repetition) {
         match repetition {
             Repetition::For { pattern, list, is_backward, body: statements } => {
+                self.stop_at(list.span);
                 let source = self.source(list);
                 let counter = self.counter(source.count);
                 self.rounds(carried, |this| {
+                    this.stop_at(list.span);
                     let exit = this.exit_arm(carried);
                     let index = this.next_index(counter, source.count, exit.0);
                     let item = if *is_backward {
@@ -146,6 +148,7 @@ impl Lowerer<'_, '_> {
                 });
                 self.rounds(carried, |this| {
                     this.statements(first);
+                    this.stop_at(exit.span);
                     let (is_done, arm, goes_on) =
                         (this.scalar(exit), this.exit_arm(carried), this.new_block());
                     this.branch(is_done, arm.0, goes_on);

@@ -1,6 +1,7 @@
 //! Statements, and the lists that they yield.
 
 use super::Lowerer;
+use super::call::Position;
 use super::growth::End;
 use super::list::List;
 use super::value::Val;
@@ -38,7 +39,7 @@ impl Lowerer<'_, '_> {
         for statement in statements {
             match statement {
                 Statement::Let(pattern, value) => {
-                    let value = self.value(value);
+                    let value = self.step(value, Position::Inner);
                     self.match_pattern(pattern, value);
                 }
                 Statement::Require(condition, message) => self.assert(condition, message),
@@ -52,7 +53,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn yield_item(&mut self, value: &Expr, index: usize) {
-        let value = self.value(value);
+        let value = self.step(value, Position::Inner);
         let collector =
             self.collectors.last().expect("the checker turns other `yield`s into output");
         let (variables, item, mapping) =
@@ -64,6 +65,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn if_statement(&mut self, condition: &Expr, bodies: [&[Statement]; 2]) {
+        self.stop_at(condition.span);
         let ends = self.branches(condition, |this, side| {
             let mark = this.trail.len();
             this.statements(bodies[side]);

@@ -8,8 +8,11 @@
 //! - Only `TryCall` calls a function that can fail, only such a function ends in `Fail`, and
 //!   nothing else leads to the successors of a `TryCall`.
 //! - A `TailCall` joins internal functions that return the same.
+//! - The information for debuggers refers only to entries that exist, and of the right kind.
 //!
 //! Ranges are promises, which the verifier cannot check.
+
+mod debug;
 
 use crate::text::{BodyPrinter, ModuleNames};
 use crate::*;
@@ -45,6 +48,7 @@ pub fn verify(module: &Module) -> Result<(), VerifyError> {
         require(data.parent < Some(region), "a region must follow its parent")
             .map_err(|message| blame(&data.name, message))?;
     }
+    debug::verify_tables(module).map_err(|message| blame("debug information", message))?;
     let mut names = FxHashSet::default();
     let mut unique = |name| require(names.insert(name), "the name is used twice");
     for global in module.globals.values() {
@@ -99,6 +103,7 @@ fn verify_body(module: &Module, function: &Function, body: &Body) -> Result<(), 
     require(targets.all(|block| body.blocks.is_valid(block)), "an edge leads nowhere")?;
     let aligned = body.slots.values().all(|slot| slot.align.is_power_of_two());
     require(aligned, "a slot's alignment is not a power of two")?;
+    debug::verify_body(&module.debug, body)?;
     let cfg = Cfg::new(body);
     require(cfg.predecessors(Body::ENTRY).is_empty(), "an edge leads to the entry block")?;
     let mut verifier = Verifier {
@@ -263,6 +268,7 @@ impl Verifier<'_> {
             Op::Copy { .. } => shape(&[PTR, PTR, INT], &[]),
             Op::Zero { .. } | Op::Free { .. } => shape(&[PTR, INT], &[]),
             Op::Allocate { .. } => shape(&[INT], &[PTR]),
+            Op::Stop => shape(&[], &[]),
         }
     }
 
