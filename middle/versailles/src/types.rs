@@ -14,8 +14,11 @@ use ustr::Ustr;
 
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Type {
-    kind: Rc<Kind>,
+    /// The number of its parts, if it were written out in full. Shared parts count each time.
+    size: u32,
+    depth: u16,
     is_dynamic: bool,
+    kind: Rc<Kind>,
 }
 
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -91,10 +94,13 @@ impl Bound {
 
 impl From<Kind> for Type {
     fn from(kind: Kind) -> Self {
+        let parts = kind.parts();
         let is_dynamic = matches!(kind, Kind::Dependent(..))
             || kind.bounds().next().is_some()
-            || kind.parts().iter().any(|part| part.is_dynamic);
-        Self { kind: Rc::new(kind), is_dynamic }
+            || parts.iter().any(|part| part.is_dynamic);
+        let size = parts.iter().map(|part| part.size).fold(1, u32::saturating_add);
+        let depth = parts.iter().map(|part| part.depth).max().unwrap_or(0).saturating_add(1);
+        Self { size, depth, is_dynamic, kind: Rc::new(kind) }
     }
 }
 
@@ -167,6 +173,14 @@ impl Type {
 
     pub fn function(arrow: Arrow, input: Self, output: Self) -> Self {
         Kind::Function(arrow, input, output).into()
+    }
+
+    pub fn size(&self) -> u32 {
+        self.size
+    }
+
+    pub fn depth(&self) -> u16 {
+        self.depth
     }
 
     pub fn is_dynamic(&self) -> bool {

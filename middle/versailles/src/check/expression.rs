@@ -7,6 +7,10 @@ use dashu_ratio::RBig;
 use langc_frontend::versailles::ast::{self, ExprKind as Syntax, Operator};
 use langc_frontend::{Diagnostic, Span};
 
+/// Every walk over a type or a value takes time in its size, which `(x, x)` doubles.
+const MAX_TYPE_SIZE: u32 = 20_000;
+const MAX_TYPE_DEPTH: u16 = 500;
+
 impl Checker<'_> {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Expr {
         self.expression(expr, None)
@@ -29,6 +33,23 @@ impl Checker<'_> {
 
     /// What is expected guides inference. The result may still need converting.
     pub(super) fn expression(&mut self, expr: &ast::Expr, expected: Option<&Expected>) -> Expr {
+        let value = self.expression_of_any_size(expr, expected);
+        let ty = value.as_type().unwrap_or(&value.ty);
+        let title = if ty.size() > MAX_TYPE_SIZE {
+            format!("this type has more than {MAX_TYPE_SIZE} parts")
+        } else if ty.depth() > MAX_TYPE_DEPTH {
+            format!("this type nests more than {MAX_TYPE_DEPTH} deep")
+        } else {
+            return value;
+        };
+        if self.contains(ty, &|kind| *kind == Kind::Error) {
+            return Expr::error(expr.span);
+        }
+        let hint = "keep data of this size in a list or in an algebraic type";
+        self.fail(Diagnostic::error(expr.span, title).hint(hint))
+    }
+
+    fn expression_of_any_size(&mut self, expr: &ast::Expr, expected: Option<&Expected>) -> Expr {
         let (span, expected) = (expr.span, expected.filter(|it| !self.is_unknown(&it.ty)));
         match &*expr.kind {
             Syntax::Name(_) | Syntax::Member(..) | Syntax::Call(..) | Syntax::Reverse(_) => {
