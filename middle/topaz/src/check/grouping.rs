@@ -172,5 +172,5 @@ fn take<'a>(rest: &mut &'a [Item], asker: Span) -> Checked<&'a Item> {
 }
 
 pub fn too_deep<T>(span: Span) -> Checked<T> {
-    reject(span, format!("expressions nest more than {MAX_NESTING} deep here"))
+    Err(langc_frontend::too_deep(span).into())
 }
