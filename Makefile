@@ -10,7 +10,7 @@ LUMI_SOURCES = $(shell find stdlib examples test-suite -path test-suite/syntax -
 # Python leaves its caches under target/, like every other tool here.
 export PYTHONPYCACHEPREFIX := $(CURDIR)/target/pycache
 
-.PHONY: build run test test-install lint bench install uninstall dist setup clean
+.PHONY: build run test test-install lint bench fuzz install uninstall dist setup clean
 # Set-up comes before the build, and cargo and lit use all cores themselves.
 .NOTPARALLEL:
 
@@ -31,7 +31,7 @@ test-install: setup build
 lint: $(VENV)/installed build
 	@scripts/setup lint
 	cargo fmt --all --check
-	cargo clippy --workspace --all-targets --locked -- -D warnings
+	cargo clippy --workspace --all-targets --features langc-fuzz/libfuzzer --locked -- -D warnings
 	@echo $(LANGC) fmt --check ...
 	@$(LANGC) fmt --check $(LUMI_SOURCES)
 	$(VENV)/bin/ruff check
@@ -41,6 +41,10 @@ lint: $(VENV)/installed build
 
 bench: setup build
 	python3 test-suite/bench/run.py $(BENCH)
+
+fuzz:
+	@scripts/setup fuzz
+	PATH="$(CURDIR)/target/tools/bin:$$PATH" python3 fuzz/campaign.py $(FUZZ)
 
 # Root often has no Rust, so this builds only if nothing is built.
 install:

@@ -1,0 +1,3 @@
+#![no_main]
+
+langc_fuzz::target!(langc_fuzz::tydl);
