@@ -77,12 +77,12 @@ impl Unit<'_> {
                 Shape::Record(vec![member("small", small, 0), member("big", big, 8)])
             }
             TypeKind::Func(_) => Shape::Code,
-            TypeKind::Pointer(Some(target)) => {
-                Shape::Pointer(match self.program.types[target].is_object() {
-                    true => self.content(target, arguments).1,
-                    false => Some(self.form_in_place(target, &[], arguments)),
-                })
-            }
+            TypeKind::Pointer(Some(target)) => Shape::Pointer(match &self.program.types[target] {
+                // It may be incomplete, so that C cannot measure it.
+                TypeKind::Native(_) => None,
+                kind if kind.is_object() => self.content(target, arguments).1,
+                _ => Some(self.form_in_place(target, &[], arguments)),
+            }),
             TypeKind::Native(_) => Shape::Array { item: self.byte(), count: size },
             TypeKind::String | TypeKind::Buffer => {
                 let (name, item) = self.content(ty, arguments);

@@ -19,6 +19,9 @@ use smallvec::SmallVec;
 /// each scope, so beyond this depth the locals of a block share one.
 const MAX_DEPTH: u32 = 128;
 
+/// What gdb takes for a keyword in an expression, even if a variable has that name.
+const RESERVED: &str = "const double enum float if int long restrict short signed sizeof struct union unsigned volatile";
+
 /// Which locals a debugger sees from the next statement on.
 #[derive(Clone, Copy)]
 pub struct Visibility {
@@ -36,7 +39,8 @@ impl Visibility {
 
 /// A debugger reads `-` as a minus, and no name of Lumi has a `_`.
 fn identifier(name: &str) -> String {
-    name.replace('-', "_")
+    let is_reserved = RESERVED.split(' ').any(|word| word == name);
+    name.replace('-', "_") + if is_reserved { "_" } else { "" }
 }
 
 impl Unit<'_> {
