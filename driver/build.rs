@@ -1,11 +1,11 @@
 //! Embeds the files of `stdlib/` as a table of names and contents.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::{env, fs, io};
 
 fn main() -> io::Result<()> {
-    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../stdlib");
-    println!("cargo::rerun-if-changed={}", folder.display());
+    let folder = fs::canonicalize("../stdlib")?;
+    println!("cargo::rerun-if-changed=../stdlib");
     let mut paths =
         fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.retain(|path| path.is_file());

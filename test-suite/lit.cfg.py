@@ -86,7 +86,7 @@ run = shlex.quote(str(SUITE / "support/run"))
 status = shlex.quote(str(SUITE / "support/status"))
 check = f"""bash -c '"$@" 2>&1' bash {langc} --check --error-limit 0"""
 config.substitutions += [
-    (r"%run-(O0|O3|cross)\b", rf"{run} \1"),
+    *((f"%run-{way}", f"{run} {way}") for way in ("O0", "O3", "cross")),
     (r"%run\b", f"{run} all"),
     ("%valgrind", f"{run} valgrind"),
     ("%errors", f"{status} 1 {check}"),

@@ -45,7 +45,7 @@ fn defined_type(declaration: &[Piece]) -> Option<(usize, usize)> {
 
 fn without_attributes<'p, 'c>(pieces: &'p [Piece<'c>]) -> Vec<&'p Piece<'c>> {
     let is_keyword = |index: usize| pieces[index].text.starts_with("__attribute");
-    let is_plain = |&index: &usize| !is_keyword(index) && !(index > 0 && is_keyword(index - 1));
+    let is_plain = |&index: &usize| !(index.saturating_sub(1)..=index).any(is_keyword);
     (0..pieces.len()).filter(is_plain).map(|index| &pieces[index]).collect()
 }
 
