@@ -12,4 +12,4 @@ pub mod versailles;
 
 pub use diagnostic::{Diagnostic, Label, Severity};
 pub use source::{FileId, Loader, SourceFile, SourceMap, Span};
-pub use syntax::{LOOP_LEVELS, MAX_NESTING, STACK_BYTES, too_deep};
+pub use syntax::{MAX_NESTING, STACK_BYTES, too_deep};

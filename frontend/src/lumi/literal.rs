@@ -8,6 +8,7 @@ use dashu_int::UBig;
 
 type Decoded<T> = Result<T, Box<Diagnostic>>;
 
+const MAX_DIGITS: u32 = 100_000;
 const MAX_DECIMALS: u8 = 30;
 
 fn invalid<T>(span: Span, title: impl Into<String>, hint: impl Into<String>) -> Decoded<T> {
@@ -26,7 +27,7 @@ fn inside_quotes(span: Span) -> Span {
 
 pub fn number(input: Input) -> Decoded<ExprKind> {
     let (text, span) = (input.text(), input.span());
-    check_number_length(span)?;
+    check_number_length(span, MAX_DIGITS)?;
     if text.contains('.') {
         return real(text, span);
     }

@@ -2,15 +2,13 @@
 
 use crate::{Diagnostic, Span};
 
-/// Changing the base of a number takes more than linear time.
-const MAX_DIGITS: u32 = 100_000;
-
-pub fn check_number_length(span: Span) -> Result<(), Box<Diagnostic>> {
-    if span.end - span.start <= MAX_DIGITS {
+/// Changing the base of a number takes more than linear time, so each language has a `limit`.
+pub fn check_number_length(span: Span, limit: u32) -> Result<(), Box<Diagnostic>> {
+    if span.end - span.start <= limit {
         return Ok(());
     }
     let error = Diagnostic::error(span, "this number is too long");
-    Err(Box::new(error.hint(format!("the limit is {MAX_DIGITS} characters"))))
+    Err(Box::new(error.hint(format!("the limit is {limit} characters"))))
 }
 
 /// The length of the letters, digits and underscores that `text` starts with.

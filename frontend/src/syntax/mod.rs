@@ -12,6 +12,4 @@ pub use characters::{is_odd_space, stray_character};
 use error::Errors;
 pub use error::{Parsed, SyntaxError, fail};
 pub use scanner::Scanner;
-pub use tokens::{
-    Gap, LOOP_LEVELS, MAX_NESTING, STACK_BYTES, Stream, Token, Tokens, after, token, too_deep,
-};
+pub use tokens::{Gap, MAX_NESTING, STACK_BYTES, Stream, Token, Tokens, after, token, too_deep};

@@ -11,16 +11,13 @@ use std::slice;
 
 /// The greatest depth of a syntax tree. Later stages recurse over trees and rely on it.
 pub const MAX_NESTING: u16 = 10_000;
-/// How many levels a loop counts as: LLVM's time grows with the square of their depth, or worse.
-pub const LOOP_LEVELS: u16 = 40;
 /// A stack on which every stage can recurse that deep. Only the pages in use take memory.
 pub const STACK_BYTES: usize = 512 << 20;
 
 #[cold]
 pub fn too_deep(span: Span) -> Diagnostic {
-    Diagnostic::error(span, format!("the code nests more than {MAX_NESTING} levels deep")).hint(format!(
-        "a link of a chain counts as a level, and a loop as {LOOP_LEVELS}; split it into smaller parts"
-    ))
+    Diagnostic::error(span, format!("the code nests more than {MAX_NESTING} levels deep"))
+        .hint("each link of a chain counts as a level; split it into smaller parts")
 }
 
 /// What separates a token from the one before it.

@@ -5,8 +5,10 @@ use crate::syntax::literal::{check_number_length, hex_byte};
 use crate::{Diagnostic, Span};
 use dashu_int::UBig;
 
+const MAX_DIGITS: u32 = 100_000;
+
 pub fn number(text: &str, span: Span) -> Result<Number, Box<Diagnostic>> {
-    check_number_length(span)?;
+    check_number_length(span, MAX_DIGITS)?;
     let plain = text.replace('_', "").to_ascii_lowercase();
     let whole = |radix| {
         Some(Number { digits: UBig::from_str_radix(&plain[2..], radix).ok()?, exponent: 0 })

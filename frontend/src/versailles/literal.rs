@@ -5,10 +5,11 @@ use crate::syntax::literal::check_number_length;
 use crate::{Diagnostic, Span};
 use dashu_int::UBig;
 
+const MAX_DIGITS: u32 = 10_000_000;
 const MAX_EXPONENT: u32 = 100_000;
 
 pub fn number(text: &str, span: Span) -> Result<Number, Box<Diagnostic>> {
-    check_number_length(span)?;
+    check_number_length(span, MAX_DIGITS)?;
     let malformed = |hint: &str| {
         Box::new(Diagnostic::error(span, format!("`{text}` is not a number")).hint(hint))
     };

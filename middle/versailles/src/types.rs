@@ -16,7 +16,10 @@ use ustr::Ustr;
 pub struct Type {
     /// The number of its parts, if it were written out in full. Shared parts count each time.
     size: u32,
-    depth: u16,
+    has_error: bool,
+    has_unknown: bool,
+    /// Whether it has a range or a length at its top, or in a component there.
+    is_bounded: bool,
     is_dynamic: bool,
     kind: Rc<Kind>,
 }
@@ -99,8 +102,16 @@ impl From<Kind> for Type {
             || kind.bounds().next().is_some()
             || parts.iter().any(|part| part.is_dynamic);
         let size = parts.iter().map(|part| part.size).fold(1, u32::saturating_add);
-        let depth = parts.iter().map(|part| part.depth).max().unwrap_or(0).saturating_add(1);
-        Self { size, depth, is_dynamic, kind: Rc::new(kind) }
+        let has_error = kind == Kind::Error || parts.iter().any(|part| part.has_error);
+        let has_unknown =
+            matches!(kind, Kind::Unknown(_)) || parts.iter().any(|part| part.has_unknown);
+        let is_bounded = match &kind {
+            Kind::Integer(Bound::None, Bound::None) | Kind::List(_, Bound::None) => false,
+            Kind::Integer(..) | Kind::List(..) => true,
+            Kind::Tuple(..) => parts.iter().any(|part| part.is_bounded),
+            _ => false,
+        };
+        Self { size, has_error, has_unknown, is_bounded, is_dynamic, kind: Rc::new(kind) }
     }
 }
 
@@ -179,8 +190,8 @@ impl Type {
         self.size
     }
 
-    pub fn depth(&self) -> u16 {
-        self.depth
+    pub fn has_error(&self) -> bool {
+        self.has_error
     }
 
     pub fn is_dynamic(&self) -> bool {
@@ -243,12 +254,13 @@ impl Program {
 
     /// With no solved unknown left in it.
     pub(crate) fn resolved(&self, ty: &Type) -> Type {
-        self.kind(ty).map(|part| self.resolved(part))
+        if ty.has_unknown { self.kind(ty).map(|part| self.resolved(part)) } else { ty.clone() }
     }
 
     /// What an expression of this type counts as: without the ranges and lengths at its top.
     pub(crate) fn widened(&self, ty: &Type) -> Type {
         match &*self.kind(ty) {
+            _ if !ty.has_unknown && !ty.is_bounded => ty.clone(),
             Kind::Integer(..) => Type::integer(),
             Kind::List(item, _) => Type::list(item.clone()),
             tuple @ Kind::Tuple(..) => tuple.map(|part| self.widened(part)),

@@ -34,7 +34,7 @@ refused = {
     + "X: m60(1)\n",
     "fields.td": TYDL + "R0: Bit\n" + rounds("R@: Record fields: (a: R#, b: R#)"),
     "digits.topaz": TOPAZ % f"main: func [] [print {DIGITS}]",
-    "digits.vers": f"yield {DIGITS};\n",
+    "digits.vers": f"yield {DIGITS * 100};\n",
     "exponent.vers": "yield 1p999999999;\n",
     "deep-instances.vers": "def f(A: Type)(x: A): Integer = f(List(A))([x]);\nyield f(Integer)(1);\n",
     "many-instances.vers": "def f(A: Type)(n: Integer): Integer = f(List(A))(n) + f({A,})(n);\n"

@@ -8,8 +8,6 @@ import sys
 from pathlib import Path
 
 depth = int(sys.argv[1])
-# What a loop counts as, and a level of a Versailles type, whose limit is 500.
-LOOP, TYPE = 40, 20
 
 
 def nest(opening, inner="", closing="", levels=1):
@@ -56,7 +54,6 @@ lumi = {
     "invalid-unclosed": "x := " + nest("(", "1"),
     "invalid-holes": "sys.print(user " + nest('f"{', "x", '}"') + ")!",
     "branches": "if x = 0" + chain("\n    else-if x = 7\n        x := 1"),
-    "loops": stairs("repeat x", "x := same(copy x) xor 3", 4, LOOP).replace("\n", "\n    "),
 }
 
 TYDL = (
@@ -97,31 +94,31 @@ topaz = {
     "blocks": nest("if x = 0 [", "print x", "]"),
     "branches": "print " + nest("either x = 1 [1] [", "x", "]"),
     "conditions": "print " + nest("all [x = 0 ", "true", "]"),
-    "loops": nest("while [x = 0] [", "x: 1", "]", LOOP + 1),
+    "loops": nest("while [x = 0] [", "x: 1", "]"),
     "attempts": nest("try [", "print x", "] e [print e]"),
 }
 
 VERSAILLES = "def same(n: Integer): Integer = n;\nfor x from [0 .. 2] { %s; };\n"
 versailles = {
     "parentheses": "yield " + nest("(", "x", ")"),
-    "tuples": "yield " + nest("(x, ", "x", ")", levels=TYPE),
-    "lists": "yield " + nest("[", "x", "]", levels=TYPE),
+    "tuples": "yield " + nest("(x, ", "x", ")"),
+    "lists": "yield " + nest("[", "x", "]"),
     "signs": "yield " + nest("- ", "x"),
     "sum": "yield x" + chain(" + x"),
     "conditions": "yield x > 0" + chain(" && x > 0"),
     "guards": "yield x" + chain(" when x < 2", 2),
     "choices": "yield " + nest("1 if x == 7 else ", "x"),
     "calls": "yield " + nest("same(", "x", ")"),
-    "functions": "let f = " + nest("(_: Integer) -> ", "x", levels=TYPE),
+    "functions": "let f = " + nest("(_: Integer) -> ", "x"),
     "cases": "yield x" + chain(".{ case ?n => n }"),
     "patterns": "let y" + chain(" + 1") + " = x; yield y",
     "invalid-unclosed": "yield " + nest("{ return ", "x", levels=2),
     "holes": "yield " + nest("'$", "x", "$'"),
-    "types": "def empty: " + nest("List(", "Integer", ")", levels=TYPE) + " = []",
-    "arrows": "type Deep = " + nest("Integer -> ", "Integer", levels=TYPE),
+    "types": "def empty: " + nest("List(", "Integer", ")") + " = []",
+    "arrows": "type Deep = " + nest("Integer -> ", "Integer"),
     "branches": nest("if x == 7 { yield 1; } else ", "{ yield x; }"),
     "blocks": "yield " + nest("{ return ", "x", "; }", 2),
-    "loops": nest("for _ from [x] { ", "yield x", " }", LOOP),
+    "loops": nest("for _ from [x] { ", "yield x", " }"),
 }
 
 THALES = "(def (same n) n)\n(def (main) (let ((x (arg 0))) (print %s)))\n"

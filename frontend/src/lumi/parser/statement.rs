@@ -11,7 +11,7 @@ use crate::lumi::ast::{
 };
 use crate::lumi::literal;
 use crate::lumi::token::{Input, Keyword, Kind, Parsed};
-use crate::syntax::{LOOP_LEVELS, SyntaxError, after, fail, token};
+use crate::syntax::{SyntaxError, after, fail, token};
 use nom::Parser;
 use nom::combinator::success;
 
@@ -63,18 +63,18 @@ fn statement(line: Line) -> Done {
         Keyword::Switch => branch::switch(line),
         Keyword::Block => compound(line, success(()), |(), body| StatementKind::Block(body)),
         Keyword::LoopInfinite => {
-            repeated(line, success(()), |(), body| StatementKind::LoopInfinite(body))
+            compound(line, success(()), |(), body| StatementKind::LoopInfinite(body))
         }
-        Keyword::Loop => repeated(line, loop_limit, |(mark, limit), body| StatementKind::Loop {
+        Keyword::Loop => compound(line, loop_limit, |(mark, limit), body| StatementKind::Loop {
             mark,
             limit,
             body,
         }),
         Keyword::Repeat => {
-            repeated(line, spaced(expression), |count, body| StatementKind::Repeat { count, body })
+            compound(line, spaced(expression), |count, body| StatementKind::Repeat { count, body })
         }
         Keyword::For => {
-            repeated(line, for_header, |(item, over), body| StatementKind::For { item, over, body })
+            compound(line, for_header, |(item, over), body| StatementKind::For { item, over, body })
         }
         Keyword::While => leaf(line, after_keyword(spaced(expression).map(StatementKind::While))),
         Keyword::Break => leaf(line, |input| only_keyword(input, StatementKind::Break)),
@@ -135,17 +135,6 @@ fn compound<'a, T>(
     let (rest, body) = body(line, input);
     let kind = header.map_or(StatementKind::Error(None), |header| kind(header, body));
     (rest, Statement { kind, span: line.span(input) })
-}
-
-/// A compound statement that is a loop. Its block is the last of its levels.
-fn repeated<'a, T>(
-    line: Line<'a>,
-    header: impl Parser<Input<'a>, Output = T, Error = SyntaxError>,
-    kind: impl FnOnce(T, Block) -> StatementKind,
-) -> Done<'a> {
-    let failed = Statement { kind: StatementKind::Error(None), span: line.input.span() };
-    line.nested_by(usize::from(LOOP_LEVELS - 1), |line| compound(line, header, kind))
-        .unwrap_or_else(|| (line.skip(), failed))
 }
 
 fn declaration(line: Line) -> Done {

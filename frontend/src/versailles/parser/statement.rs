@@ -4,7 +4,7 @@ use super::expression::{block, expression, item, paren};
 use super::types::{is_type_name, type_expression};
 use super::{Input, Parsed, after, exactly, explain, is, janus_arrow, name, separated};
 use crate::Diagnostic;
-use crate::syntax::{LOOP_LEVELS, SyntaxError, fail};
+use crate::syntax::{SyntaxError, fail};
 use crate::versailles::ast::*;
 use crate::versailles::lexer::Kind;
 use nom::Parser;
@@ -78,10 +78,6 @@ pub fn body(input: Input) -> Parsed<Body> {
     Ok((rest, Body { statements, span: input.span_to(rest) }))
 }
 
-fn loop_body(input: Input) -> Parsed<Body> {
-    input.nested_by(usize::from(LOOP_LEVELS - 1), body)
-}
-
 fn or_empty(body: Option<Body>, before: Input) -> Body {
     body.unwrap_or(Body { statements: Vec::new(), span: before.previous().span() })
 }
@@ -98,7 +94,7 @@ fn statement(input: Input) -> Parsed<Rc<Statement>> {
         "def" => def.map(StatementKind::Def).parse(rest),
         "type" => type_def.map(StatementKind::Type).parse(rest),
         "if" => branch.map(StatementKind::If).parse(rest),
-        "for" => (item, preceded(exactly("`from`"), expression), loop_body)
+        "for" => (item, preceded(exactly("`from`"), expression), body)
             .map(|(pattern, list, body)| StatementKind::For { pattern, list, body })
             .parse(rest),
         "from" | "do" | "until" => repetition.map(StatementKind::Loop).parse(input),
@@ -208,9 +204,9 @@ fn branch(input: Input) -> Parsed<If> {
 
 fn repetition(input: Input) -> Parsed<Loop> {
     let (rest, entry) = after("from", input, expression)?;
-    let (rest, first) = after("do", rest, loop_body)?;
+    let (rest, first) = after("do", rest, body)?;
     let (rest, exit) = preceded(exactly("`until`"), expression).parse(rest)?;
-    let (rest, second) = after("loop", rest, loop_body)?;
+    let (rest, second) = after("loop", rest, body)?;
     if first.is_none() && second.is_none() {
         return rest.expected("`loop`");
     }

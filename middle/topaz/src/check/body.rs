@@ -4,9 +4,9 @@ use super::grouping::{Node, too_deep};
 use super::{Checked, Checker, Ending, Frame, Recipe, reject};
 use crate::tree::{Expr, FunctionId, Kind, Place, Ty, TypeId, Variable, VariableId};
 use cranelift_entity::{EntityRef, PrimaryMap, SecondaryMap};
+use langc_frontend::MAX_NESTING;
 use langc_frontend::Span;
 use langc_frontend::topaz::ast::{Item, ItemKind, Symbol, Word};
-use langc_frontend::{LOOP_LEVELS, MAX_NESTING};
 use langc_ssa::Interval;
 use rustc_hash::FxHashMap;
 
@@ -168,7 +168,7 @@ impl<'c, 'a> Body<'c, 'a> {
         span: Span,
         check: impl FnOnce(&mut Self) -> Checked<T>,
     ) -> Checked<T> {
-        if self.depth + self.loops * (LOOP_LEVELS - 1) >= MAX_NESTING {
+        if self.depth == MAX_NESTING {
             return too_deep(span);
         }
         self.depth += 1;

@@ -8,8 +8,7 @@ use langc_frontend::versailles::ast::{self, ExprKind as Syntax, Operator};
 use langc_frontend::{Diagnostic, Span};
 
 /// Every walk over a type or a value takes time in its size, which `(x, x)` doubles.
-const MAX_TYPE_SIZE: u32 = 20_000;
-const MAX_TYPE_DEPTH: u16 = 500;
+const MAX_TYPE_SIZE: u32 = 3_000_000;
 
 impl Checker<'_> {
     pub(super) fn infer(&mut self, expr: &ast::Expr) -> Expr {
@@ -35,16 +34,13 @@ impl Checker<'_> {
     pub(super) fn expression(&mut self, expr: &ast::Expr, expected: Option<&Expected>) -> Expr {
         let value = self.expression_of_any_size(expr, expected);
         let ty = value.as_type().unwrap_or(&value.ty);
-        let title = if ty.size() > MAX_TYPE_SIZE {
-            format!("this type has more than {MAX_TYPE_SIZE} parts")
-        } else if ty.depth() > MAX_TYPE_DEPTH {
-            format!("this type nests more than {MAX_TYPE_DEPTH} deep")
-        } else {
+        if ty.size() <= MAX_TYPE_SIZE {
             return value;
-        };
-        if self.contains(ty, &|kind| *kind == Kind::Error) {
+        }
+        if ty.has_error() {
             return Expr::error(expr.span);
         }
+        let title = format!("this type has more than {MAX_TYPE_SIZE} parts");
         let hint = "keep data of this size in a list or in an algebraic type";
         self.fail(Diagnostic::error(expr.span, title).hint(hint))
     }
