@@ -65,21 +65,6 @@ impl Diagnostic {
         self
     }
 
-    /// Hints at the candidate that is most like the unknown `name`, if one is near enough. That
-    /// looks at all of them, so do it only for the first few errors of a program.
-    pub fn suggest<'a>(self, name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Self {
-        let limit = (name.len() + 1) / 3;
-        let nearest = (candidates.into_iter())
-            .filter(|&other| other != name && other.len().abs_diff(name.len()) <= limit)
-            .map(|other| (strsim::osa_distance(name, other), other))
-            .filter(|&(distance, _)| distance <= limit)
-            .min();
-        match nearest {
-            Some((_, other)) => self.hint(format!("did you mean `{other}`?")),
-            None => self,
-        }
-    }
-
     /// The place at fault.
     pub fn span(&self) -> Option<Span> {
         self.primary.as_ref().map(|label| label.span)

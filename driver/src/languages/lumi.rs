@@ -2,7 +2,7 @@
 
 use super::mistaken::mistaken_language;
 use super::shim::Shim;
-use super::{Guest, Product, guest};
+use super::{Guest, Product, failed, guest};
 use crate::failure::Failure;
 use crate::inputs::Language;
 use crate::loader::Files;
@@ -11,8 +11,7 @@ use crate::session::Session;
 use crate::toolchain::Clang;
 use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap, Span, lumi};
 use langc_llvm::Target;
-use langc_lumi::tree::Program;
-use langc_lumi::{Goal, Host, Lowered, ShimCompiler};
+use langc_lumi::{Goal, Host, Lowered, Program, ShimCompiler};
 use langc_ssa::interface::Interface;
 use std::collections::btree_map::{BTreeMap, Entry};
 
@@ -62,7 +61,7 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
             .copied()
             .filter(|&(file, _)| session.files.language(file) == language)
             .collect();
-        guest.prepare(&own).or_else(|error| session.show(&[*error]))?;
+        guest.prepare(&own).map_err(|error| failed(session, &[*error]))?;
         guest.define(session.files.sources(), &mut out, &own);
     }
     session.clock.lap("lower");
@@ -100,9 +99,7 @@ fn with_shim<T>(
     let mut shim = Shim { clang, bitcode: None, failure: None };
     let outcome = stage(session.files.sources(), &mut shim);
     session.bitcode.extend(shim.bitcode);
-    outcome.map_err(|error| {
-        shim.failure.unwrap_or_else(|| session.show(&[*error]).err().unwrap_or(Failure::Source))
-    })
+    outcome.map_err(|error| shim.failure.unwrap_or_else(|| failed(session, &[*error])))
 }
 
 struct Modules<'a> {

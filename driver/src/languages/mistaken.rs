@@ -18,6 +18,6 @@ pub fn mistaken_language(file: FileId, source: &SourceFile) -> Option<Diagnostic
             && guest(language).is_some_and(|guest| guest.syntax_tree(file, source).1.is_empty())
     };
     let name = Language::value_variants().iter().copied().find(parses)?.to_possible_value()?;
-    let error = Diagnostic::error(Span { file, start: 0, end: 0 }, "this file is not Lumi");
+    let error = Diagnostic::error(Span::start_of(file), "this file is not Lumi");
     Some(error.hint(format!("pass `-x {}`, or give it that language's extension", name.get_name())))
 }

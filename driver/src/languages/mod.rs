@@ -97,3 +97,32 @@ fn syntax_trees(session: &Session, roots: &[FileId]) -> Result<String, Failure> 
     session.show(&diagnostics)?;
     Ok(text)
 }
+
+/// Ends the checking of a guest's program, and lowers it unless only a check was asked for.
+fn lower_checked(
+    session: &mut Session,
+    diagnostics: &[Diagnostic],
+    define: impl FnOnce(&SourceMap, &mut ModuleBuilder),
+) -> Result<Product, Failure> {
+    session.clock.lap("parse and check");
+    session.show(diagnostics)?;
+    if session.options.check {
+        return Ok(Product::Nothing);
+    }
+    let mut out = ModuleBuilder::new(session.debug_detail());
+    define(session.files.sources(), &mut out);
+    session.clock.lap("lower");
+    Ok(Product::Module(out.module))
+}
+
+fn refuse_tests(session: &Session, language: &str) -> Result<(), Failure> {
+    match session.options.test {
+        Some(_) => Err(Failure::Usage(format!("{language} has no tests for `--test` to build"))),
+        None => Ok(()),
+    }
+}
+
+/// Shows the errors that have ended a stage.
+fn failed(session: &Session, errors: &[Diagnostic]) -> Failure {
+    session.show(errors).err().unwrap_or(Failure::Source)
+}

@@ -1,6 +1,6 @@
 //! The stages that take Thales Clang to SSA, or to a picture of its space.
 
-use super::{Guest, Product};
+use super::{Guest, Product, failed, lower_checked, refuse_tests};
 use crate::failure::Failure;
 use crate::options::Emit;
 use crate::session::Session;
@@ -23,9 +23,7 @@ impl Guest for Thales {
 
     fn compile(&mut self, session: &mut Session, roots: &[FileId]) -> Result<Product, Failure> {
         let (sources, emit) = (session.files.sources(), session.options.emit);
-        if session.options.test.is_some() {
-            return Err(Failure::Usage("Thales has no tests for `--test` to build".into()));
-        }
+        refuse_tests(session, "Thales")?;
         if session.options.check {
             let errors =
                 roots.iter().filter_map(|&it| whole_program(it, &sources[it], false).err());
@@ -34,18 +32,16 @@ impl Guest for Thales {
         let &[file] = roots else {
             return Err(Failure::Usage("a Thales program is one file".into()));
         };
-        let shown = |errors: Vec<_>| session.show(&errors).err().unwrap_or(Failure::Source);
+        let shown = |errors: Vec<_>| failed(session, &errors);
         if emit.shows_space() {
             let space = space(file, &sources[file]).map_err(shown)?;
             let text = if emit == Emit::Dot { space.dot().to_string() } else { space.to_string() };
             return Ok(Product::Text(text));
         }
         let program = whole_program(file, &sources[file], emit == Emit::Exe).map_err(shown)?;
-        session.clock.lap("parse and check");
-        let mut out = ModuleBuilder::new(session.debug_detail());
-        langc_thales::define_main(&program, &session.files.sources()[file], &mut out);
-        session.clock.lap("lower");
-        Ok(Product::Module(out.module))
+        lower_checked(session, &[], |sources, out| {
+            langc_thales::define_main(&program, &sources[file], out)
+        })
     }
 
     fn offer(

@@ -1,6 +1,6 @@
 //! The stages that take T-- to SSA.
 
-use super::{Guest, Product};
+use super::{Guest, Product, lower_checked, refuse_tests};
 use crate::failure::Failure;
 use crate::options::Emit;
 use crate::session::Session;
@@ -32,27 +32,16 @@ impl Guest for Topaz {
     }
 
     fn compile(&mut self, session: &mut Session, roots: &[FileId]) -> Result<Product, Failure> {
-        if session.options.test.is_some() {
-            return Err(Failure::Usage("T-- has no tests for `--test` to build".into()));
-        }
+        refuse_tests(session, "T--")?;
         let mut diagnostics = Vec::new();
-        roots
-            .iter()
-            .for_each(|&root| self.sources.add_root(root, &mut session.files, &mut diagnostics));
-        let needs_main = !session.options.check && session.options.emit == Emit::Exe;
-        self.check(
-            needs_main.then_some(Span { file: roots[0], start: 0, end: 0 }),
-            &mut diagnostics,
-        );
-        session.clock.lap("parse and check");
-        session.show(&diagnostics)?;
-        if session.options.check {
-            return Ok(Product::Nothing);
+        for &root in roots {
+            self.sources.add_root(root, &mut session.files, &mut diagnostics);
         }
-        let mut out = ModuleBuilder::new(session.debug_detail());
-        langc_topaz::define_main(&self.program, session.files.sources(), &mut out);
-        session.clock.lap("lower");
-        Ok(Product::Module(out.module))
+        let needs_main = !session.options.check && session.options.emit == Emit::Exe;
+        self.check(needs_main.then_some(Span::start_of(roots[0])), &mut diagnostics);
+        lower_checked(session, &diagnostics, |sources, out| {
+            langc_topaz::define_main(&self.program, sources, out)
+        })
     }
 
     fn offer(

@@ -1,6 +1,6 @@
 //! The stages that take Tydl to accessors, a C header, a layout report or a `dump` program.
 
-use super::{Guest, Product};
+use super::{Guest, Product, failed};
 use crate::failure::Failure;
 use crate::inputs::Language;
 use crate::options::{Emit, Report};
@@ -71,7 +71,7 @@ pub fn report_layouts(session: &mut Session, roots: &[FileId]) -> Result<(), Fai
 }
 
 fn shown(session: &Session) -> impl Fn(Box<Diagnostic>) -> Failure {
-    |error| session.show(&[*error]).err().unwrap_or(Failure::Source)
+    |error| failed(session, &[*error])
 }
 
 /// A module that exports every function, for looking at their code.
@@ -120,7 +120,7 @@ impl Guest for Tydl {
             Emit::Exe => {
                 let error = Diagnostic::unplaced("a Tydl file is no program, and has no `main`");
                 let hint = "call it from Lumi, or use `--check`, `--emit header`, `--report layout` or `langc dump`";
-                Err(shown(session)(Box::new(error.hint(hint))))
+                Err(failed(session, &[error.hint(hint)]))
             }
             _ => all_functions(&descriptions, session),
         }

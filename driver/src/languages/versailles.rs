@@ -1,6 +1,6 @@
 //! The stages that take Versailles to SSA.
 
-use super::{Guest, Product};
+use super::{Guest, Product, failed, lower_checked};
 use crate::failure::Failure;
 use crate::session::Session;
 use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap, versailles};
@@ -30,19 +30,13 @@ impl Guest for Versailles {
                 compiler.check_law_tests(*file, &mut session.files, &mut diagnostics)
             }
         };
-        for &file in roots[1..].iter().filter(|_| main.is_some()) {
+        let main = main.ok_or_else(|| failed(session, &diagnostics))?;
+        for &file in &roots[1..] {
             compiler.check_module(file, &mut session.files, &mut diagnostics);
         }
-        session.clock.lap("parse and check");
-        session.show(&diagnostics)?;
-        let main = main.ok_or(Failure::Source)?;
-        if session.options.check {
-            return Ok(Product::Nothing);
-        }
-        let mut out = ModuleBuilder::new(session.debug_detail());
-        langc_versailles::define_main(compiler.program(), main, session.files.sources(), &mut out);
-        session.clock.lap("lower");
-        Ok(Product::Module(out.module))
+        lower_checked(session, &diagnostics, |sources, out| {
+            langc_versailles::define_main(compiler.program(), main, sources, out)
+        })
     }
 
     fn offer(

@@ -7,10 +7,11 @@ mod flow;
 mod host;
 mod hosted;
 mod lower;
-pub mod tree;
+mod tree;
 
 pub use c::{ShimCompiler, header};
 pub use check::{Goal, check};
 pub use host::Host;
 pub use hosted::uses_of_system;
 pub use lower::{Lowered, Options, lower};
+pub use tree::Program;

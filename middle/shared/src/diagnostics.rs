@@ -43,6 +43,15 @@ impl Suggestions {
             return error;
         }
         self.searches.update(|searches| searches + 1);
-        error.suggest(name, candidates())
+        let limit = (name.len() + 1) / 3;
+        let nearest = (candidates().into_iter())
+            .filter(|&other| other != name && other.len().abs_diff(name.len()) <= limit)
+            .map(|other| (strsim::osa_distance(name, other), other))
+            .filter(|&(distance, _)| distance <= limit)
+            .min();
+        match nearest {
+            Some((_, other)) => error.hint(format!("did you mean `{other}`?")),
+            None => error,
+        }
     }
 }

@@ -3,8 +3,10 @@
 mod diagnostics;
 mod graph;
 mod jobs;
+mod source;
 pub mod wording;
 
 pub use diagnostics::{Suggestions, in_text_order, outcome};
 pub use graph::depth_first;
 pub use jobs::Jobs;
+pub use source::location;

@@ -69,9 +69,14 @@ macro_rules! runtime_functions {
                         &[$($param),*],
                         &[$($result),*],
                         $crate::Effects::$effects,
-                        &[$($crate::runtime::Flag::$flag)?],
-                    ),)*
+                        &[$($crate::runtime::Flag::$flag)?]),)*
                 }
+            }
+        }
+
+        impl From<$library> for $crate::Function {
+            fn from(function: $library) -> Self {
+                function.declaration()
             }
         }
     };

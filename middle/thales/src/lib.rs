@@ -6,6 +6,7 @@ mod primitive;
 mod program;
 mod space;
 
+pub use lower::runtime::Support;
 pub use lower::{define_main, define_requests};
 pub use program::Program;
 pub use space::Space;

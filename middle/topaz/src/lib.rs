@@ -7,6 +7,7 @@ mod sources;
 mod tree;
 
 pub use check::check;
+pub use lower::runtime::Support;
 pub use lower::{define_main, define_requests};
 pub use sources::Sources;
 pub use tree::Program;

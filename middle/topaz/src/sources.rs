@@ -32,7 +32,7 @@ impl Sources {
         diagnostics: &mut Vec<Diagnostic>,
     ) {
         let mut errors = Vec::new();
-        let start = Span { file: root, start: 0, end: 0 };
+        let start = Span::start_of(root);
         if self.files.is_empty() {
             let prelude = find(Word { text: PRELUDE.into(), span: start }, loader, &mut errors);
             self.load(prelude, true, loader, &mut errors);

@@ -14,5 +14,6 @@ mod types;
 mod visit;
 
 pub use check::Compiler;
+pub use lower::runtime::Support;
 pub use lower::{define_main, define_requests};
 pub use tree::{FunctionId, Program};

@@ -5,7 +5,7 @@ use super::checker::{Checker, Fallible};
 use super::conversions::Target;
 use super::marks::Need;
 use super::value::{Value, as_local, unchecked};
-use crate::tree::{Expr, ExprKind, Fit, NativeKind, Root, StatementKind, TypeKind};
+use crate::tree::{Expr, ExprKind, Fit, NativeKind, Root, StatementKind, Type, TypeKind};
 use cranelift_entity::EntityRef;
 use langc_frontend::lumi::ast::{self, Operator, Overflow};
 use langc_frontend::{Diagnostic, Span};
@@ -146,34 +146,14 @@ impl Checker<'_> {
         let target = self.expect_number(target?)?;
         let (range, narrowed) = (target.range, self.narrowed(&target));
         let (place, value) = (self.place(target)?, value?);
-        let (op, word, ty) = (int_op(operator.op), operator.op.symbol(), place.expr.ty);
+        let (op, ty) = (int_op(operator.op), place.expr.ty);
         let (limits, overflow) = match (self.limits_of(ty), operator.overflow) {
             (Some(limits), Some(overflow)) => (limits, overflow),
             (None, None) => {
-                let value = self.pass(value, place.target)?;
-                return Ok(StatementKind::Update {
-                    target: place.expr,
-                    op,
-                    fit: Fit::Exact,
-                    value,
-                });
+                let (fit, value) = (Fit::Exact, self.pass(value, place.target)?);
+                return Ok(StatementKind::Update { target: place.expr, op, fit, value });
             }
-            (Some(_), None) => {
-                let error = Diagnostic::error(
-                    operator.span,
-                    format!("`{word}=` could overflow an integer"),
-                );
-                return self.fail(
-                    error.hint(format!("use `{word}=!`, `clamp{word}=` or `wraparound{word}=`")),
-                );
-            }
-            (None, Some(_)) => {
-                let error = Diagnostic::error(
-                    operator.span,
-                    format!("`{}` values cannot overflow", self.show(ty)),
-                );
-                return self.fail(error.hint(format!("use `{word}=`")));
-            }
+            _ => return self.fail(self.wrong_overflow(operator, ty)),
         };
         let value = self.expect_integer(value)?;
         let fit = match overflow {
@@ -191,5 +171,16 @@ impl Checker<'_> {
         };
         let (fit, value) = (self.stored_fit(fit), self.finish(value));
         Ok(StatementKind::Update { target: place.expr, op, fit, value })
+    }
+
+    /// An update of an integer has to say what an overflow does, and no other update may.
+    fn wrong_overflow(&self, operator: Operator, ty: Type) -> Diagnostic {
+        let word = operator.op.symbol();
+        if operator.overflow.is_some() {
+            let title = format!("`{}` values cannot overflow", self.show(ty));
+            return Diagnostic::error(operator.span, title).hint(format!("use `{word}=`"));
+        }
+        Diagnostic::error(operator.span, format!("`{word}=` could overflow an integer"))
+            .hint(format!("use `{word}=!`, `clamp{word}=` or `wraparound{word}=`"))
     }
 }

@@ -2,9 +2,9 @@
 
 use super::builtins::Builtins;
 use super::collect::Entry;
+use super::covariance::Variance;
 use super::foreign::Foreign;
 use super::frame::{Context, Frame};
-use super::generics::Variance;
 use super::instances::Templates;
 use super::method_bodies::MethodKey;
 use super::mocks::TemplateMock;
@@ -17,6 +17,7 @@ use crate::tree::{
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::lumi::ast;
 use langc_frontend::{Diagnostic, Span};
+use langc_shared::Suggestions;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::VecDeque;
 
@@ -86,8 +87,7 @@ pub struct Checker<'a> {
     pub method_bodies: FxHashMap<MethodKey, (Context, &'a ast::Function)>,
     /// The declaration of each global, with the index of its file.
     pub initializers: Vec<(usize, Fallible<Statement>)>,
-    /// Searching for a similar name is slow, so only the first few unknown names get one.
-    pub suggestions_left: u32,
+    pub suggestions: Suggestions,
     /// `None` while it is being worked out.
     unresolved: FxHashMap<Lazy, Option<Task<'a>>>,
     depth: u32,
@@ -118,7 +118,7 @@ impl<'a> Checker<'a> {
             bodiless_methods: FxHashSet::default(),
             method_bodies: FxHashMap::default(),
             initializers: Vec::new(),
-            suggestions_left: 50,
+            suggestions: Suggestions::default(),
             unresolved: FxHashMap::default(),
             depth: 0,
             phases: Default::default(),

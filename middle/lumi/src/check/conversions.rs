@@ -1,12 +1,12 @@
 //! Hands a value to a variable or a parameter: which types and accesses convert, and the checks.
 
 use super::checker::{Checker, Fallible};
-use super::display::alternatives;
 use super::facts::Fact;
 use super::marks::{Failure, Need, REQUIRED};
 use super::value::{Form, Value, as_local};
 use crate::tree::{Access, Expr, ExprKind, FileKind, Holding, RecordKind, Type, TypeId, TypeKind};
 use langc_frontend::{Diagnostic, Span};
+use langc_shared::wording::alternatives;
 use langc_ssa::Interval;
 
 /// What receives a value.

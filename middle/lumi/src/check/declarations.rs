@@ -1,11 +1,11 @@
 //! The types of variables, fields, parameters and outputs, and the accesses that each may have.
 
 use super::checker::{Checker, Fallible};
-use super::display::alternatives;
 use super::type_syntax::Site;
 use crate::tree::{Access, Holding, Lengths, Signature, Symbol, TypeKind, Variable};
 use langc_frontend::lumi::ast;
 use langc_frontend::{Diagnostic, Span};
+use langc_shared::wording::alternatives;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Position {

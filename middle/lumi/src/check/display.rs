@@ -5,22 +5,6 @@ use crate::tree::{Holding, IntName, Signature, Speller, Symbol, Type, TypeKind};
 use langc_frontend::Diagnostic;
 use langc_ssa::Interval;
 
-/// "no outputs", "1 output", "2 outputs"
-pub fn counted(count: usize, noun: &str) -> String {
-    match count {
-        0 => format!("no {noun}s"),
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
-    }
-}
-
-/// "`a`, `b` or `c`"
-pub fn alternatives<'w>(words: impl Iterator<Item = &'w str>) -> String {
-    let mut words: Vec<_> = words.map(|word| format!("`{word}`")).collect();
-    let last = words.pop().unwrap_or_default();
-    if words.is_empty() { last } else { format!("{} or {last}", words.join(", ")) }
-}
-
 /// "7" or "0..9"
 pub fn show_range(range: Interval) -> String {
     range.as_single().map_or_else(|| range.to_string(), |value| value.to_string())
@@ -82,10 +66,9 @@ impl Checker<'_> {
         name: Symbol,
         candidates: impl FnOnce(&Self) -> Vec<&'static str>,
     ) -> Fallible<T> {
-        let Some(left) = self.suggestions_left.checked_sub(1) else { return self.fail(error) };
-        self.suggestions_left = left;
         let is_capital = |text: &str| text.starts_with(|c: char| c.is_ascii_uppercase());
-        let alike = candidates(self).into_iter().filter(|it| is_capital(it) == is_capital(&name));
-        self.fail(error.suggest(&name, alike))
+        let alike =
+            || candidates(self).into_iter().filter(|it| is_capital(it) == is_capital(&name));
+        self.fail(self.suggestions.add_to(error, &name, alike))
     }
 }

@@ -24,8 +24,7 @@ impl Checker<'_> {
         let module =
             ForeignModule { name: self.frame.context.module, file, interface: interface.clone() };
         let id = self.program.foreign.push(module);
-        let name =
-            |text: &str| Name { text: Symbol::from(text), span: Span { file, start: 0, end: 0 } };
+        let name = |text: &str| Name { text: Symbol::from(text), span: Span::start_of(file) };
         for (index, function) in interface.functions.iter().enumerate() {
             self.offer(name(&function.name), Item::Foreign(id, index));
         }

@@ -66,21 +66,7 @@ impl<'a> Checker<'a> {
         }
         self.expect_arguments(syntax, template.parameters.len())?;
         let home = Context { file, module: self.files.sources[file].module, record: None };
-        let mut generic = SmallVec::<[TypeId; 2]>::new();
-        let mut arguments = Arguments::new();
-        for (parameter, written) in template.parameters.iter().zip(listed(syntax)) {
-            let argument = match parameter {
-                TypeParameter::Generic(_) => {
-                    generic.push(self.generic_argument(written)?);
-                    StaticArgument::Generic
-                }
-                TypeParameter::Static(_) => self.static_type(written)?,
-                TypeParameter::Const(ty, _) => {
-                    self.static_constant(written, ty, home, &arguments)?
-                }
-            };
-            arguments.push((parameter_name(parameter).text, argument));
-        }
+        let (arguments, mut generic) = self.instance_arguments(template, home, syntax)?;
         let captured = self.captured_parameters(&arguments);
         generic.extend(captured.iter().copied());
         let ty = |record| TypeKind::Record(record, generic.clone());
@@ -112,6 +98,30 @@ impl<'a> Checker<'a> {
             self.schedule(Phase::Declarations, Self::mock_instances);
         }
         Ok(self.intern(ty(record)))
+    }
+
+    /// Gives the arguments that choose the instance, and the generic ones, which do not.
+    fn instance_arguments(
+        &mut self,
+        template: &'a ast::Record,
+        home: Context,
+        syntax: &ast::Type,
+    ) -> Fallible<(Arguments, SmallVec<[TypeId; 2]>)> {
+        let (mut arguments, mut generic) = (Arguments::new(), SmallVec::new());
+        for (parameter, written) in template.parameters.iter().zip(listed(syntax)) {
+            let argument = match parameter {
+                TypeParameter::Generic(_) => {
+                    generic.push(self.generic_argument(written)?);
+                    StaticArgument::Generic
+                }
+                TypeParameter::Static(_) => self.static_type(written)?,
+                TypeParameter::Const(ty, _) => {
+                    self.static_constant(written, ty, home, &arguments)?
+                }
+            };
+            arguments.push((parameter_name(parameter).text, argument));
+        }
+        Ok((arguments, generic))
     }
 
     /// The generic parameters of the current type that static arguments mention. Each becomes a

@@ -4,6 +4,7 @@
 //! items may stand in any order; `checker` runs that work, and then the bodies. Whatever fails
 //! gives `Err(Reported)`, which its users pass on without a further message.
 
+mod arguments;
 mod arithmetic;
 mod assignments;
 mod bodies;
@@ -15,6 +16,7 @@ mod classes;
 mod collect;
 mod conditions;
 mod conversions;
+mod covariance;
 mod creation;
 mod declarations;
 mod display;
@@ -42,6 +44,7 @@ mod reals;
 mod records;
 mod sequences;
 mod statements;
+mod switch;
 mod type_syntax;
 mod types;
 mod value;
@@ -52,6 +55,7 @@ use crate::tree::Program;
 use crate::tree::type_names;
 use checker::Checker;
 use langc_frontend::{Diagnostic, FileId};
+use langc_shared::in_text_order;
 use modules::Files;
 use typed_arena::Arena;
 
@@ -95,11 +99,7 @@ pub fn check(
     }
     diagnostics.extend(crate::flow::check(&program));
     program.main.take_if(|_| *goal == Goal::Library);
-    let place = |diagnostic: &Diagnostic| diagnostic.primary.as_ref().map(|label| label.span);
-    diagnostics.sort_by(|a, b| (place(a), &a.title).cmp(&(place(b), &b.title)));
-    // The instances of one type often fail alike.
-    diagnostics.dedup_by(|a, b| place(a) == place(b) && a.title == b.title);
-    ((!has_error(&diagnostics)).then_some(program), diagnostics)
+    ((!has_error(&diagnostics)).then_some(program), in_text_order(diagnostics))
 }
 
 fn has_error(diagnostics: &[Diagnostic]) -> bool {

@@ -42,7 +42,7 @@ impl<'a> Checker<'a> {
         {
             return self.fail(error.hint(format!("did you mean `self.{text}`?")));
         }
-        if self.suggestions_left == 0 {
+        if self.suggestions.are_used_up() {
             return self.fail(error);
         }
         let error = match self.frame.locals.values().rev().find(|local| local.name == text) {

@@ -2,7 +2,6 @@
 
 use super::checker::{Checker, Fallible, Reported};
 use super::collect::{Entry, Item};
-use super::display::counted;
 use super::frame::Context;
 use super::modules::Module;
 use super::sequences::LengthRange;
@@ -11,6 +10,7 @@ use super::types::conditional;
 use crate::tree::{Expr, StaticArgument, Symbol, Type, TypeKind};
 use langc_frontend::lumi::ast::{self, TypeArguments};
 use langc_frontend::{Diagnostic, Span};
+use langc_shared::wording::counted;
 use langc_ssa::Interval;
 
 /// Where a type is written, which decides what lengths it has.

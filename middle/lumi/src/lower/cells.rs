@@ -7,7 +7,7 @@ use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::references::Reference;
 use super::unit::Job;
-use langc_ssa::{Comparison, IntOp, Interval, Type, Value};
+use langc_ssa::{Comparison, IntOp, Interval, Structured, Type, Value};
 
 const GONE: i128 = 1;
 const ONE_REFERENCE: i128 = 2;

@@ -9,7 +9,7 @@ use super::sequences::OBJECT_SIZES;
 use super::unit::{Job, takes_pointers};
 use crate::tree::{Access, FieldId, Holding, RecordId, RecordKind, Type, TypeKind, Variable};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Callee, IntOp, Value, Values};
+use langc_ssa::{Callee, IntOp, Structured, Value, Values};
 use smallvec::smallvec;
 
 impl Lowerer<'_, '_> {

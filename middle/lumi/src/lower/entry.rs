@@ -11,7 +11,7 @@ use crate::Goal;
 use crate::c::shim::Wrapper;
 use crate::tree::{Body, FunctionId, GlobalId, Root, SystemGlobal, Type};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{self as ssa, Constant, IntOp, Interval, Value, Values};
+use langc_ssa::{self as ssa, Constant, IntOp, Interval, Structured, Value, Values};
 use smallvec::smallvec;
 
 pub fn request_roots(unit: &mut Unit, goal: &Goal) {

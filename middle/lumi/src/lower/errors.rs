@@ -3,7 +3,7 @@
 use super::function::Lowerer;
 use crate::tree::{Body, FunctionId};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Block, CheckKind, Interval, Value};
+use langc_ssa::{Block, CheckKind, Interval, Structured, Value};
 
 pub struct Handler {
     /// The number of scopes that stay open.

@@ -12,7 +12,8 @@ use cranelift_entity::{EntityRef, SecondaryMap};
 use langc_frontend::Span;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{
-    self as ssa, Block, Builder, Callee, Constant, Failure, FuncId, Value, Values, Variable,
+    self as ssa, Block, Builder, Callee, Constant, Failure, FuncId, Structured, Value, Values,
+    Variable,
 };
 
 pub struct Lowerer<'a, 'u> {
@@ -247,30 +248,9 @@ impl<'a, 'u> Lowerer<'a, 'u> {
         results
     }
 
-    /// Fills another block, and then goes on in the current one.
-    pub fn fill(&mut self, block: Block, body: impl FnOnce(&mut Self)) {
-        let resume = self.ssa.current_block();
-        self.ssa.switch_to(block);
-        body(self);
-        self.ssa.switch_to(resume);
-    }
-
     pub fn on_failure(&mut self, failure: Option<Failure>, body: impl FnOnce(&mut Self, Failure)) {
         if let Some(failure) = failure {
             self.fill(failure.block, |this| body(this, failure));
-        }
-    }
-
-    pub fn when(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
-        match self.ssa.as_int(condition) {
-            Some(0) => {}
-            Some(_) => body(self),
-            None => {
-                let after = self.ssa.new_block();
-                self.ssa.continue_if(condition, after);
-                body(self);
-                self.ssa.enter(after);
-            }
         }
     }
 
@@ -291,5 +271,11 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             this.ssa.set(result, value);
         });
         self.ssa.get(result)
+    }
+}
+
+impl Structured for Lowerer<'_, '_> {
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.ssa
     }
 }

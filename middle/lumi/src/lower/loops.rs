@@ -6,7 +6,7 @@ use super::function::Lowerer;
 use super::layout::in_place;
 use super::regions::Home;
 use crate::tree::{Callee, Expr, Iteration, LocalId, Statement, TypeKind};
-use langc_ssa::{Block, Comparison, IntOp, Interval, Type, Value, Values};
+use langc_ssa::{Block, Comparison, IntOp, Interval, Structured, Type, Value, Values};
 
 #[derive(Clone, Copy)]
 pub struct Loop {

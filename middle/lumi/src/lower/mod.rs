@@ -19,6 +19,7 @@ mod function;
 mod layout;
 mod long;
 mod loops;
+mod mocks;
 mod native;
 mod numbers;
 mod passing;

@@ -80,7 +80,7 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub fn prepare_reference(
+    fn prepare_reference(
         &mut self,
         reference: Reference,
         origin: Origin,

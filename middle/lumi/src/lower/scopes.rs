@@ -5,7 +5,7 @@ use super::places::{Place, Storage};
 use crate::tree::{self, Holding};
 use langc_frontend::Span;
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Block, Type, Value, Variable};
+use langc_ssa::{Block, Structured, Type, Value, Variable};
 
 #[derive(Clone)]
 pub enum Cleanup<'a> {

@@ -12,7 +12,7 @@ use crate::tree::{
     Statement, StatementKind, TypeKind,
 };
 use langc_ssa::runtime::{self, Runtime};
-use langc_ssa::{self as ssa, Block, CheckKind, IntOp, Value};
+use langc_ssa::{self as ssa, Block, CheckKind, IntOp, Structured, Value};
 use smallvec::smallvec;
 
 impl Lowerer<'_, '_> {

@@ -13,10 +13,11 @@ use crate::tree::{
 };
 use cranelift_entity::SecondaryMap;
 use langc_frontend::{FileId, SourceMap, Span};
+use langc_shared::Jobs;
 use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{self as ssa, FuncId, Linkage, Location, ModuleBuilder, Region, Type};
 use rustc_hash::FxHashMap;
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::BTreeMap;
 
 /// One compiled form of a function.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -83,8 +84,7 @@ pub struct Unit<'a> {
     flags: FxHashMap<Option<FunctionId>, ssa::GlobalId>,
     pub globals: SecondaryMap<GlobalId, Option<ssa::GlobalId>>,
     files: SecondaryMap<FileId, Option<ssa::SourceFile>>,
-    functions: FxHashMap<Job, FuncId>,
-    queue: VecDeque<(Job, FuncId)>,
+    jobs: Jobs<Job>,
 }
 
 impl<'a> Unit<'a> {
@@ -122,24 +122,21 @@ impl<'a> Unit<'a> {
             flags: FxHashMap::default(),
             globals: SecondaryMap::new(),
             files: SecondaryMap::new(),
-            functions: FxHashMap::default(),
-            queue: VecDeque::new(),
+            jobs: Jobs::default(),
         }
     }
 
     pub fn request(&mut self, job: Job) -> FuncId {
-        if let Some(&id) = self.functions.get(&job) {
+        if let Some(id) = self.jobs.function_of(&job) {
             return id;
         }
         let declaration = self.declare(job);
         let id = self.out.add_function(declaration);
-        self.functions.insert(job, id);
-        self.queue.push_back((job, id));
-        id
+        self.jobs.add(job, id)
     }
 
     pub fn lower_requested(&mut self) {
-        while let Some((job, id)) = self.queue.pop_front() {
+        while let Some((job, id)) = self.jobs.take() {
             let signature = self.out.module.functions[id].signature.clone();
             let header = self.describe_function(job, id);
             let body = Lowerer::new(self, &signature, header).lower(job);

@@ -75,11 +75,6 @@ impl Builder {
         self.choose(Type::Counted, condition, then, otherwise)
     }
 
-    /// For addresses inside objects, which have to last while the result is used.
-    pub fn select_address(&mut self, condition: Value, then: Value, otherwise: Value) -> Value {
-        self.choose(Type::Ptr, condition, then, otherwise)
-    }
-
     fn choose(&mut self, ty: Type, condition: Value, then: Value, otherwise: Value) -> Value {
         let (result, after) = (self.variable_with(ty, otherwise), self.new_block());
         self.continue_if(condition, after);

@@ -5,14 +5,16 @@
 //! need not be told whether a handler waits.
 
 use crate::debug::ScopeData;
-use crate::runtime::{ERROR_TEXT_OFFSET, Runtime, TEXT_SIZE};
+use crate::runtime::{ERROR_TEXT_OFFSET, Runtime};
 use crate::*;
 use std::ops::{Deref, DerefMut};
+
+pub const OVERFLOW: &str = "integer overflow";
 
 /// It is a [`Builder`] too. Set its `location` before whatever can raise.
 pub struct Code<'m> {
     pub out: &'m mut ModuleBuilder,
-    ssa: Builder,
+    pub(super) ssa: Builder,
     function: FuncId,
     /// The function's name, as an error shows it.
     pub title: String,
@@ -22,7 +24,7 @@ pub struct Code<'m> {
     escape: Option<Block>,
     /// In a function that another language calls: whether a handler waits there.
     pub(super) caught: Option<Value>,
-    text: Option<Value>,
+    pub(super) text: Option<Value>,
 }
 
 impl Deref for Code<'_> {
@@ -35,6 +37,12 @@ impl Deref for Code<'_> {
 
 impl DerefMut for Code<'_> {
     fn deref_mut(&mut self) -> &mut Builder {
+        &mut self.ssa
+    }
+}
+
+impl Structured for Code<'_> {
+    fn builder(&mut self) -> &mut Builder {
         &mut self.ssa
     }
 }
@@ -120,6 +128,12 @@ impl<'m> Code<'m> {
         self.invoke_helper(function, &args)
     }
 
+    /// Calls a function that a language has declared with `runtime_functions!`.
+    pub fn support(&mut self, function: impl Into<Function>, args: &[Value]) -> Values {
+        let function = self.out.import(function.into());
+        self.invoke_helper(function, args)
+    }
+
     /// Returns the results of a call. That uses no stack, provided that no handler is set and the
     /// callee is an internal function with the same results and `can_fail` as this one.
     pub fn tail_invoke(&mut self, callee: Callee, args: &[Value]) {
@@ -135,6 +149,18 @@ impl<'m> Code<'m> {
     /// Raises the message unless the condition holds.
     pub fn require(&mut self, kind: CheckKind, condition: Value, message: &str) {
         self.check_or(kind, condition, |code| code.raise_message(message));
+    }
+
+    /// Raises [`OVERFLOW`] unless the integer lies in the range.
+    pub fn fit(&mut self, integer: Value, range: Interval) -> Value {
+        let fits = self.is_within(integer, range);
+        self.require(CheckKind::Overflow, fits, OVERFLOW);
+        self.narrow(integer, range)
+    }
+
+    pub fn require_divisor(&mut self, integer: Value) {
+        let is_not_zero = self.compare_with(Comparison::Ne, integer, 0);
+        self.require(CheckKind::Divisor, is_not_zero, "division by zero");
     }
 
     /// `failed` ends its block, usually by raising.
@@ -197,45 +223,6 @@ impl<'m> Code<'m> {
     pub fn set_raise_site(&mut self, site: Value) {
         let (place, region) = self.raise_site_place();
         self.store(place, Type::Ptr, site, region);
-    }
-
-    /// An empty text of the runtime, for `Runtime::TextDrop` to end. All of a function's texts
-    /// share one place, which keeps frames small, so only one can exist at a time.
-    pub fn start_text(&mut self) -> Value {
-        let text = *self.text.get_or_insert_with(|| self.ssa.slot(TEXT_SIZE, 8));
-        self.runtime(Runtime::TextStart, &[text]);
-        text
-    }
-
-    /// Builds another block, and comes back to the current one.
-    pub fn fill(&mut self, block: Block, body: impl FnOnce(&mut Self)) {
-        let current = self.current_block();
-        self.switch_to(block);
-        body(self);
-        self.switch_to(current);
-    }
-
-    pub fn when(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
-        let after = self.new_block();
-        self.continue_if(condition, after);
-        body(self);
-        self.enter(after);
-    }
-
-    /// Runs `body` for each integer from `start` up to `end`, which is left out.
-    pub fn for_range(&mut self, start: Value, end: Value, body: impl FnOnce(&mut Self, Value)) {
-        let range = self.range_of(start).union(self.range_of(end));
-        let counter = self.variable_with(Type::Int(range), start);
-        let (head, after) = (self.new_block(), self.new_block());
-        self.enter(head);
-        let index = self.get(counter);
-        let goes_on = self.compare(Comparison::Lt, index, end);
-        self.continue_if(goes_on, after);
-        body(self, index);
-        let next = self.binary_with(IntOp::Add, index, 1);
-        self.set(counter, next);
-        self.jump(head);
-        self.switch_to(after);
     }
 
     fn call_or(&mut self, callee: Callee, args: &[Value], failed: fn(&mut Self, Value)) -> Values {

@@ -27,9 +27,10 @@ mod code;
 mod entry;
 mod layout;
 mod object;
+mod text;
 
 pub use buffer::{Buffer, LENGTH};
-pub use code::Code;
+pub use code::{Code, OVERFLOW};
 pub use layout::{Field, Layout};
 pub use object::Class;
 

@@ -24,7 +24,9 @@ impl Lowerer<'_, '_> {
     fn receive(&mut self, passing: Passing, next: &mut impl FnMut() -> Value) -> Operand {
         match passing {
             Passing::Int | Passing::Bool => Kind::Integer.of(next()),
-            Passing::Text => Kind::Text.of(self.support(Support::FromBytes, &[next(), next()])[0]),
+            Passing::Text => {
+                Kind::Text.of(self.code.support(Support::FromBytes, &[next(), next()])[0])
+            }
             Passing::Handle => {
                 let (handle, empty, null) = (next(), self.empty_handle(), self.code.null());
                 let is_empty = self.code.compare(Comparison::Eq, handle, empty);
@@ -38,7 +40,7 @@ impl Lowerer<'_, '_> {
         match passing {
             Passing::Int => {
                 let integer = self.integer(operand);
-                vec![self.fit(integer, SINT64)]
+                vec![self.code.fit(integer, SINT64)]
             }
             Passing::Bool => vec![self.truth(operand)],
             Passing::Text => {

@@ -7,7 +7,7 @@ mod image;
 mod instances;
 mod operands;
 mod primitives;
-mod runtime;
+pub mod runtime;
 
 use crate::program::Program;
 use closures::{Callable, Closure};
@@ -154,7 +154,7 @@ impl<'a, 'p> Lowerer<'a, 'p> {
         let [image, length] = self.code.bytes(&self.unit.image.bytes(&self.unit.program.space));
         let words = self.code.global(self.unit.words);
         let constants = self.code.offset(words, 8);
-        let space = self.support(Support::Start, &[image, length, constants])[0];
+        let space = self.code.support(Support::Start, &[image, length, constants])[0];
         self.code.store(words, Type::Ptr, space, self.unit.words_region);
         self.code.return_values(&[]);
     }
@@ -167,11 +167,6 @@ impl<'a, 'p> Lowerer<'a, 'p> {
 
     fn space(&mut self) -> Value {
         self.load_word(0)
-    }
-
-    fn support(&mut self, function: Support, args: &[Value]) -> Values {
-        let function = self.code.out.import(function.declaration());
-        self.code.invoke_helper(function, args)
     }
 
     fn location(&self, span: Span) -> Location {
@@ -188,5 +183,11 @@ impl<'a, 'p> Lowerer<'a, 'p> {
     fn stand_for(&mut self, name: &str, header: Span) {
         let header = self.location(header);
         self.code.describe(name, header);
+    }
+}
+
+impl Structured for Lowerer<'_, '_> {
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.code
     }
 }

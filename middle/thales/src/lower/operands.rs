@@ -57,7 +57,7 @@ impl Lowerer<'_, '_> {
             fits,
             Type::Counted,
             |this| this.code.small(value),
-            |this| this.support(Support::FromInteger, &[value])[0],
+            |this| this.code.support(Support::FromInteger, &[value])[0],
         )
     }
 
@@ -70,7 +70,7 @@ impl Lowerer<'_, '_> {
             is_small,
             Type::I64,
             |this| this.code.small_value(value),
-            |this| this.support(Support::Integer, &[value])[0],
+            |this| this.code.support(Support::Integer, &[value])[0],
         )
     }
 
@@ -85,7 +85,7 @@ impl Lowerer<'_, '_> {
             is_text,
             Type::Counted,
             |_| word,
-            |this| this.support(Support::Text, &[word])[0],
+            |this| this.code.support(Support::Text, &[word])[0],
         )
     }
 
@@ -106,12 +106,12 @@ impl Lowerer<'_, '_> {
             return self.code.int(self.unit.image.dimension(name) as u64);
         }
         let args = [self.space(), self.text(operand), self.code.int(is_needed)];
-        self.support(Support::Dimension, &args)[0]
+        self.code.support(Support::Dimension, &args)[0]
     }
 
     pub(super) fn is_posward(&mut self, Operand { value, kind, .. }: Operand) -> Value {
         if kind != Kind::Integer {
-            return self.support(Support::IsPosward, &[value])[0];
+            return self.code.support(Support::IsPosward, &[value])[0];
         }
         let [posward, negward] =
             [1, -1].map(|it| self.code.compare_with(Comparison::Eq, value, it));
@@ -137,7 +137,7 @@ impl Lowerer<'_, '_> {
     ) -> T {
         let digits = *self.digits.get_or_insert_with(|| self.code.slot(DIGITS_SIZE, 1));
         let address = self.code.address(text);
-        let bytes = self.support(Support::Bytes, &[address, digits]);
+        let bytes = self.code.support(Support::Bytes, &[address, digits]);
         let result = read(self, bytes[0], bytes[1]);
         self.code.keep_alive(text);
         result
@@ -172,17 +172,13 @@ impl Lowerer<'_, '_> {
         usual: impl FnOnce(&mut Self) -> Value,
         rare: impl FnOnce(&mut Self) -> Value,
     ) -> Value {
-        let Some(otherwise) = self.code.check(CheckKind::FastPath, condition) else {
+        if self.code.as_int(condition) == Some(1) {
             return usual(self);
+        }
+        let fast = |this: &mut Self, otherwise| {
+            this.expect(condition, otherwise);
+            usual(this)
         };
-        let (result, after) = (self.code.variable(ty), self.code.new_block());
-        let value = usual(self);
-        self.code.set(result, value);
-        self.code.jump(after);
-        self.code.switch_to(otherwise);
-        let value = rare(self);
-        self.code.set(result, value);
-        self.code.enter(after);
-        self.code.get(result)
+        self.fast_or_slow(ty, fast, rare)
     }
 }

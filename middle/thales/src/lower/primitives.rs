@@ -71,7 +71,7 @@ impl Lowerer<'_, '_> {
             }
             Primitive::Headcell | Primitive::Posend => {
                 let posward = self.code.int(primitive == Primitive::Posend);
-                return Some(self.support(Support::End, &[args[0], args[1], posward])[0]);
+                return Some(self.code.support(Support::End, &[args[0], args[1], posward])[0]);
             }
             Primitive::Length => Support::Length,
             Primitive::Slice => Support::Slice,
@@ -87,12 +87,12 @@ impl Lowerer<'_, '_> {
             Primitive::Overlap => Support::Overlap,
             _ => unreachable!("`{}` reads its operands in its own way", primitive.cookie()),
         };
-        self.support(support, args).first().copied()
+        self.code.support(support, args).first().copied()
     }
 
     fn arithmetic(&mut self, op: IntOp, args: &[Value]) -> Value {
         let exact = self.code.binary(op, args[0], args[1]);
-        self.fit(exact, Interval::I64)
+        self.code.fit(exact, Interval::I64)
     }
 
     fn divide(
@@ -100,16 +100,9 @@ impl Lowerer<'_, '_> {
         operation: fn(&mut Builder, Value, Value) -> Value,
         args: &[Value],
     ) -> Value {
-        let is_not_zero = self.code.compare_with(Comparison::Ne, args[1], 0);
-        self.code.require(CheckKind::Divisor, is_not_zero, "division by zero");
+        self.code.require_divisor(args[1]);
         let exact = operation(&mut self.code, args[0], args[1]);
-        self.fit(exact, Interval::I64)
-    }
-
-    pub(super) fn fit(&mut self, integer: Value, range: Interval) -> Value {
-        let fits = self.code.is_within(integer, range);
-        self.code.require(CheckKind::Overflow, fits, "integer overflow");
-        self.code.narrow(integer, range)
+        self.code.fit(exact, Interval::I64)
     }
 
     /// A text has only one form, so a word that is no object equals only itself.
@@ -129,7 +122,7 @@ impl Lowerer<'_, '_> {
     }
 
     fn order_is(&mut self, comparison: Comparison, texts: &[Value]) -> Value {
-        let order = self.support(Support::Compare, texts)[0];
+        let order = self.code.support(Support::Compare, texts)[0];
         self.code.compare_with(comparison, order, 0)
     }
 
@@ -139,7 +132,7 @@ impl Lowerer<'_, '_> {
         others.iter().fold(first, |joined, &operand| {
             let text = self.text(operand);
             let joined = self.code.convert(CountedOp::Surrender, joined);
-            self.support(Support::Append, &[joined, text])[0]
+            self.code.support(Support::Append, &[joined, text])[0]
         })
     }
 
@@ -161,14 +154,14 @@ impl Lowerer<'_, '_> {
 
     fn new_cell(&mut self, text: Value) -> Value {
         let space = self.space();
-        self.support(Support::New, &[space, text])[0]
+        self.code.support(Support::New, &[space, text])[0]
     }
 
     /// A new cell with the bytes that `read` gives if the condition holds, and else the empty text.
     fn cell_if(&mut self, condition: Value, read: impl FnOnce(&mut Self) -> Values) -> Value {
         let cell = |this: &mut Self| {
             let bytes = read(this);
-            let text = this.support(Support::FromBytes, &bytes)[0];
+            let text = this.code.support(Support::FromBytes, &bytes)[0];
             this.new_cell(text)
         };
         self.either(condition, Type::Counted, cell, |this| this.code.null())

@@ -29,7 +29,7 @@ enum Later {
 
 impl Space {
     pub fn build(file: FileId, statements: &[Statement]) -> Result<Self, Vec<Diagnostic>> {
-        let mut builder = Builder::new(Span { file, start: 0, end: 0 });
+        let mut builder = Builder::new(Span::start_of(file));
         builder.declare_scrolls(statements);
         statements.iter().for_each(|statement| builder.declare_cells(statement));
         statements.iter().for_each(|statement| builder.statement(statement));

@@ -4,7 +4,9 @@
 use super::{Job, Lowerer, lower_type};
 use crate::tree::{Operation, Ty};
 use langc_ssa::counted::{Buffer, Field, LENGTH};
-use langc_ssa::{CheckKind, Comparison, Constant, CountedOp, IntOp, Interval, Type, Value};
+use langc_ssa::{
+    CheckKind, Comparison, Constant, CountedOp, IntOp, Interval, Structured, Type, Value,
+};
 
 /// The address of some items, and their count.
 pub type Items = [Value; 2];

@@ -25,7 +25,7 @@ impl Lowerer<'_, '_, '_> {
             .zip(&export.results)
             .filter(|(_, boundary)| **boundary == Boundary::Int(SINT64))
         {
-            *result = self.fit(*result, SINT64);
+            *result = self.code.fit(*result, SINT64);
         }
         let given: Values = results
             .into_iter()

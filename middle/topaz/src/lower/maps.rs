@@ -5,7 +5,7 @@ use super::runtime::Support;
 use super::text::Readable;
 use super::{Job, Lowerer, lower_type};
 use crate::tree::{Expr, Operation, Place, Ty};
-use langc_ssa::{Block, CheckKind, CountedOp, IntOp, Interval, Type, Value, Values};
+use langc_ssa::{Block, CheckKind, CountedOp, IntOp, Interval, Structured, Type, Value, Values};
 use std::rc::Rc;
 
 #[derive(Clone, Copy)]
@@ -21,7 +21,7 @@ fn is_counted_key(ty: &Ty) -> bool {
 impl Lowerer<'_, '_, '_> {
     pub fn new_map(&mut self, [key, value]: &[Ty; 2]) -> Value {
         let flags = [is_counted_key(key), !value.is_scalar()].map(|flag| self.code.int(flag));
-        self.support(Support::MapNew, &flags)[0]
+        self.code.support(Support::MapNew, &flags)[0]
     }
 
     /// Evaluates a map and a key, and gives the map's types too.
@@ -56,8 +56,9 @@ impl Lowerer<'_, '_, '_> {
                 [zero, items, self.code.binary_with(IntOp::Mul, count, size)]
             }
         };
-        let results =
-            self.support(support, &Vec::from_iter([map].into_iter().chain(parts).chain(value)));
+        let results = self
+            .code
+            .support(support, &Vec::from_iter([map].into_iter().chain(parts).chain(value)));
         if let Key::Word(word) = key {
             self.code.keep_alive(word);
         }
@@ -150,14 +151,14 @@ impl Lowerer<'_, '_, '_> {
     }
 
     pub fn map_operation(&mut self, operation: Operation, map: Value, ty: &Ty) -> Value {
-        let length = self.support(Support::MapLength, &[map])[0];
+        let length = self.code.support(Support::MapLength, &[map])[0];
         let (Operation::Keys, Ty::Map(types)) = (operation, ty) else { return length };
         let (key_type, zero) = (&types[0], self.code.int(0));
         let position = self.code.variable_with(Type::U64, zero);
         self.new_array(lower_type(key_type), length, |this, kind, items| {
             this.for_each_index(length, |this, index| {
                 let from = this.code.get(position);
-                let next = this.support(Support::MapNextKey, &[map, from]);
+                let next = this.code.support(Support::MapNextKey, &[map, from]);
                 this.code.set(position, next[0]);
                 let key = if key_type.is_string() {
                     let size = this.kind(item_type(key_type)).item.size;

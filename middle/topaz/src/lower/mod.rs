@@ -6,7 +6,7 @@ mod boundary;
 mod expressions;
 mod maps;
 mod places;
-mod runtime;
+pub mod runtime;
 mod scalars;
 mod start;
 mod text;
@@ -15,12 +15,13 @@ mod values;
 use crate::tree::{FunctionId, GlobalId, MethodId, Program, Ty, TypeId, VariableId};
 use cranelift_entity::{PrimaryMap, SecondaryMap};
 use langc_frontend::{FileId, SourceMap, Span};
-use langc_shared::Jobs;
+use langc_shared::{Jobs, location};
 use langc_ssa::counted::{Class, Code, LENGTH};
 use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{
     self as ssa, Block, FuncId, Interval, Location, ModuleBuilder, Region, Type, Value, Values,
 };
+use langc_ssa::{Builder, Structured};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -251,8 +252,7 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
     }
 
     fn location(&mut self, span: Span) -> Location {
-        let source = &self.unit.sources[span.file];
-        self.code.out.location(source.name(), source.position(span.start))
+        location(self.code.out, self.unit.sources, span)
     }
 
     fn locate(&mut self, span: Span) {
@@ -269,35 +269,10 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
         self.code.invoke_helper(function, args)
     }
 
-    /// Builds another block, and comes back to the current one.
-    fn fill(&mut self, block: Block, body: impl FnOnce(&mut Self)) {
-        let current = self.code.current_block();
-        self.code.switch_to(block);
-        body(self);
-        self.code.switch_to(current);
-    }
-
-    fn when(&mut self, condition: Value, body: impl FnOnce(&mut Self)) {
-        let after = self.code.new_block();
-        self.code.continue_if(condition, after);
-        body(self);
-        self.code.enter(after);
-    }
-
     /// Runs `body` for each integer from 0 up to `count`, which is a length.
     fn for_each_index(&mut self, count: Value, body: impl FnOnce(&mut Self, Value)) {
         let zero = self.code.int(0);
-        let (counter, head, after) =
-            (self.code.variable_with(LENGTH, zero), self.code.new_block(), self.code.new_block());
-        self.code.enter(head);
-        let index = self.code.get(counter);
-        let goes_on = self.code.compare(ssa::Comparison::Lt, index, count);
-        self.code.continue_if(goes_on, after);
-        body(self, index);
-        let next = self.code.binary_with(ssa::IntOp::Add, index, 1);
-        self.code.set(counter, next);
-        self.code.jump(head);
-        self.code.switch_to(after);
+        self.for_range(zero, count, body);
     }
 
     fn zero(&mut self, ty: &Ty) -> Value {
@@ -306,6 +281,12 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
             Ty::Map(types) => self.new_map(types),
             _ => self.code.default_of(lower_type(ty)),
         }
+    }
+}
+
+impl Structured for Lowerer<'_, '_, '_> {
+    fn builder(&mut self) -> &mut Builder {
+        &mut self.code
     }
 }
 

@@ -1,8 +1,7 @@
 //! The functions of `rt-rust/src/topaz`. A `str!` is passed as its 32-bit items and their count.
 
-use super::Lowerer;
 use langc_ssa::counted::LENGTH;
-use langc_ssa::{Interval, Type, Value, Values, runtime_functions};
+use langc_ssa::{Interval, Type, runtime_functions};
 
 const WELL_FORMED: i128 = 0;
 pub const MALFORMED: i128 = 1;
@@ -40,11 +39,4 @@ runtime_functions! {
     MapRemove = "map_remove" (MAP, WORD, PTR, WORD) -> (WORD, WORD) Any;
     /// `(map, position)`: the position after the next entry, and that entry's key.
     MapNextKey = "map_next_key" (MAP, WORD) -> (WORD, WORD, PTR, LENGTH) Private;
-}
-
-impl Lowerer<'_, '_, '_> {
-    pub fn support(&mut self, support: Support, args: &[Value]) -> Values {
-        let function = self.code.out.import(support.declaration());
-        self.code.invoke_helper(function, args)
-    }
 }

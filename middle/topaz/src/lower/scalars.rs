@@ -2,9 +2,9 @@
 
 use super::{CODE_POINTS, Lowerer, lower_type};
 use crate::tree::Ty;
+use langc_ssa::counted::OVERFLOW;
 use langc_ssa::{CheckKind, Comparison, FloatOp, IntOp, Interval, Scalar, Type, Value};
 
-pub const OVERFLOW: &str = "integer overflow";
 const SURROGATES: Interval = Interval::new(0xd800, 0xdfff);
 
 impl Lowerer<'_, '_, '_> {
@@ -13,15 +13,14 @@ impl Lowerer<'_, '_, '_> {
             return self.float_arithmetic(op, left, right);
         };
         if let IntOp::Div | IntOp::Mod = op {
-            let is_not_zero = self.code.compare_with(Comparison::Ne, right, 0);
-            self.code.require(CheckKind::Divisor, is_not_zero, "division by zero");
+            self.code.require_divisor(right);
         }
         let exact = match op {
             IntOp::Div => self.code.truncated_quotient(left, right),
             IntOp::Mod => self.code.truncated_remainder(left, right),
             _ => self.code.binary(op, left, right),
         };
-        self.fit(exact, range)
+        self.code.fit(exact, range)
     }
 
     fn float_arithmetic(&mut self, op: IntOp, left: Value, right: Value) -> Value {
@@ -31,21 +30,12 @@ impl Lowerer<'_, '_, '_> {
             IntOp::Mul => FloatOp::Mul,
             IntOp::Div => FloatOp::Div,
             _ => {
-                let wins = self.code.compare(
-                    if op == IntOp::Min { Comparison::Lt } else { Comparison::Gt },
-                    right,
-                    left,
-                );
+                let better = if op == IntOp::Min { Comparison::Lt } else { Comparison::Gt };
+                let wins = self.code.compare(better, right, left);
                 return self.code.select(wins, right, left);
             }
         };
         self.code.float_binary(op, left, right)
-    }
-
-    pub fn fit(&mut self, integer: Value, range: Interval) -> Value {
-        let fits = self.code.is_within(integer, range);
-        self.code.require(CheckKind::Overflow, fits, OVERFLOW);
-        self.code.narrow(integer, range)
     }
 
     /// Also for any value that has the type already.
@@ -62,9 +52,9 @@ impl Lowerer<'_, '_, '_> {
                 let fits = self.code.and(is_above, is_below);
                 self.code.require(CheckKind::Overflow, fits, OVERFLOW);
                 let integer = self.code.truncate_to_int(value, Scalar::holding(Type::I64));
-                self.fit(integer, range)
+                self.code.fit(integer, range)
             }
-            (_, &Ty::Integer(range)) => self.fit(value, range),
+            (_, &Ty::Integer(range)) => self.code.fit(value, range),
             (_, Ty::Float) => self.code.round_to_float(value, Type::F64),
             (_, Ty::Bit) => self.code.compare_with(Comparison::Ne, value, 0),
             (_, Ty::Char) => {

@@ -2,11 +2,11 @@
 
 use super::arrays::{Items, item_type};
 use super::runtime::{MALFORMED, Support, TOO_LARGE};
-use super::scalars::OVERFLOW;
 use super::{CODE_POINTS, Job, Lowerer};
 use crate::tree::{Expr, Kind, Operation, Ty};
+use langc_ssa::counted::OVERFLOW;
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{CheckKind, Comparison, IntOp, Type, Value, Values};
+use langc_ssa::{CheckKind, Comparison, IntOp, Structured, Type, Value, Values};
 
 pub const CHAR: Type = Type::Int(CODE_POINTS);
 
@@ -63,7 +63,7 @@ impl Lowerer<'_, '_, '_> {
     ) -> Option<Value> {
         let encode = |support| {
             move |this: &mut Self, text| {
-                _ = this.support(support, &[text, strings[0][0], strings[0][1]])
+                _ = this.code.support(support, &[text, strings[0][0], strings[0][1]])
             }
         };
         Some(match (operation, from) {
@@ -111,7 +111,7 @@ impl Lowerer<'_, '_, '_> {
             return self
                 .with_utf8(string, |this, bytes| this.helper(Job::ArrayOf(Type::U8), &bytes)[0]);
         }
-        let parsed = self.support(
+        let parsed = self.code.support(
             if *to == Ty::Float { Support::ParseFloat } else { Support::ParseInteger },
             &string,
         );
@@ -120,7 +120,7 @@ impl Lowerer<'_, '_, '_> {
         let &Ty::Integer(range) = to else { return parsed[0] };
         let fits = self.code.compare_with(Comparison::Ne, parsed[1], TOO_LARGE);
         self.code.require(CheckKind::Overflow, fits, OVERFLOW);
-        self.fit(parsed[0], range)
+        self.code.fit(parsed[0], range)
     }
 
     pub fn with_utf8<T>(
@@ -128,7 +128,10 @@ impl Lowerer<'_, '_, '_> {
         [items, count]: Items,
         read: impl FnOnce(&mut Self, Items) -> T,
     ) -> T {
-        self.composed(|this, text| _ = this.support(Support::Encode, &[text, items, count]), read)
+        self.composed(
+            |this, text| _ = this.code.support(Support::Encode, &[text, items, count]),
+            read,
+        )
     }
 
     /// Gives `read` the bytes that `write` adds to a text of the runtime. Either may raise.
@@ -160,7 +163,7 @@ impl Lowerer<'_, '_, '_> {
         let (kind, zero) = (self.kind(CHAR), self.code.int(0));
         let buffer = self.code.new_buffer(&kind, count);
         let items = self.code.item_address(&kind, buffer, zero);
-        let decoded = self.support(Support::Decode, &[bytes, count, items]);
+        let decoded = self.code.support(Support::Decode, &[bytes, count, items]);
         self.code.initialize_field(buffer, kind.end, decoded[0]);
         [self.array_around(buffer), decoded[1]]
     }
@@ -173,28 +176,20 @@ impl Lowerer<'_, '_, '_> {
     }
 
     pub fn write_scalar(&mut self, text: Value, value: Value, ty: &Ty) {
-        let [zero, one, shortest] = [0, 1, -1].map(|number| self.code.int(number));
         match ty {
-            Ty::Float => {
-                self.code.runtime(Runtime::TextReal, &[text, value, zero, shortest, zero, zero])
-            }
+            Ty::Float => self.code.add_real(text, value),
             Ty::Bit => {
                 let (yes, no) = (self.code.bytes(b"true"), self.code.bytes(b"false"));
-                let [bytes, length] =
-                    [0, 1].map(|part| self.code.select(value, yes[part], no[part]));
-                self.code.runtime(Runtime::TextBytes, &[text, bytes, length, zero])
+                let word = [0, 1].map(|part| self.code.select(value, yes[part], no[part]));
+                self.code.add_bytes(text, word);
             }
             Ty::Char => {
-                let item = self.code.slot(4, 4);
+                let (item, one) = (self.code.slot(4, 4), self.code.int(1));
                 self.code.store(item, CHAR, value, None);
-                self.support(Support::Encode, &[text, item, one])
+                self.code.support(Support::Encode, &[text, item, one]);
             }
-            _ => {
-                let (magnitude, is_negative) = self.code.magnitude_and_sign(value);
-                self.code
-                    .runtime(Runtime::TextInt, &[text, magnitude, is_negative, zero, zero, zero])
-            }
-        };
+            _ => self.code.add_integer(text, value),
+        }
     }
 
     pub fn print(&mut self, ends_line: bool, write: impl FnOnce(&mut Self, Value)) {

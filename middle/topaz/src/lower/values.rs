@@ -10,8 +10,8 @@ use langc_frontend::Span;
 use langc_ssa::counted::Class;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{
-    Callee, CheckKind, Comparison, Constant, IntOp, Interval, ModuleBuilder, Signature, Type,
-    Value, Values,
+    Callee, CheckKind, Comparison, Constant, IntOp, Interval, ModuleBuilder, Signature, Structured,
+    Type, Value, Values,
 };
 
 const POSITION_ENTRY: u64 = 0;
@@ -176,10 +176,10 @@ impl Lowerer<'_, '_, '_> {
 
     /// The body of `Job::Complaint`.
     pub fn word_complaint(&mut self, params: &[Value]) -> Value {
-        let (name, width) = (self.type_name(params[0]), self.code.int(0));
+        let name = self.type_name(params[0]);
         let write = |this: &mut Self, text| {
             for piece in [&params[1..3], &name, &params[3..]] {
-                this.code.runtime(Runtime::TextBytes, &[text, piece[0], piece[1], width]);
+                this.code.add_bytes(text, [piece[0], piece[1]]);
             }
         };
         self.composed(write, |this, bytes| this.code.runtime(Runtime::ErrorNew, &bytes)[0])

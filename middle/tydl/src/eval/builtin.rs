@@ -49,7 +49,7 @@ const UNIT_SYMBOLS: &[(&str, &str)] = &[
 
 /// The place of what is built in. No diagnostic shows it.
 pub fn nowhere() -> Span {
-    Span { file: FileId::reserved_value(), start: 0, end: 0 }
+    Span::start_of(FileId::reserved_value())
 }
 
 type Members = FxHashMap<Ustr, Value>;

@@ -56,7 +56,7 @@ impl Compiler {
     ) {
         if !self.0.modules.contains_key(&file) {
             self.run(file, loader, diagnostics, |checker| {
-                checker.file_module(file, start_of(file))
+                checker.file_module(file, Span::start_of(file))
             });
         }
     }
@@ -69,7 +69,7 @@ impl Compiler {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Interface> {
         self.run(file, loader, diagnostics, |checker| {
-            let module = checker.file_module(file, start_of(file))?;
+            let module = checker.file_module(file, Span::start_of(file))?;
             checker.finish();
             checker.diagnostics.is_empty().then(|| checker.interface(file, &module))
         })
@@ -105,15 +105,11 @@ impl Compiler {
             uses_members: false,
             foreseen: Default::default(),
         };
-        let result = checker.load_prelude(start_of(file)).and_then(|()| check(&mut checker));
+        let result = checker.load_prelude(Span::start_of(file)).and_then(|()| check(&mut checker));
         checker.finish();
         checker.refuse_escaped_variables();
         let result = result.filter(|_| checker.diagnostics.is_empty());
         diagnostics.extend(in_text_order(checker.diagnostics));
         result
     }
-}
-
-fn start_of(file: FileId) -> Span {
-    Span { file, start: 0, end: 0 }
 }

@@ -2,8 +2,9 @@
 
 use super::Lowerer;
 use langc_frontend::Span;
+use langc_shared::location;
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Block, CheckKind, Location, Value};
+use langc_ssa::{Block, CheckKind, Location, Structured, Value};
 
 impl Lowerer<'_, '_> {
     /// Code of the prelude keeps the place of the call that it is expanded at.
@@ -25,9 +26,8 @@ impl Lowerer<'_, '_> {
 
     /// The prelude has none.
     pub(super) fn place_of(&mut self, span: Span) -> Option<Location> {
-        let source = &self.unit.sources[span.file];
         (Some(span.file) != self.program.prelude)
-            .then(|| self.code.out.location(source.name(), source.position(span.start)))
+            .then(|| location(self.code.out, self.unit.sources, span))
     }
 
     pub(super) fn fail_with(&mut self, message: &str) {
@@ -47,7 +47,7 @@ impl Lowerer<'_, '_> {
     pub(super) fn failure_block(&mut self, message: &str) -> Block {
         self.next_case.unwrap_or_else(|| {
             let block = self.new_block();
-            self.in_block(block, |this| this.fail_with(message));
+            self.fill(block, |this| this.fail_with(message));
             block
         })
     }
@@ -61,7 +61,7 @@ impl Lowerer<'_, '_> {
                 let failed = self.check(kind, condition);
                 failed
                     .into_iter()
-                    .for_each(|block| self.in_block(block, |this| this.fail_with(message)));
+                    .for_each(|block| self.fill(block, |this| this.fail_with(message)));
             }
         }
     }

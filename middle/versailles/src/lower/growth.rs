@@ -8,7 +8,7 @@ use super::value::Val;
 use super::{Job, Lowerer};
 use crate::types::{Kind, Type};
 use langc_ssa::counted::{Buffer, LENGTH};
-use langc_ssa::{Callee, Comparison, IntOp, Type as Ssa, Value};
+use langc_ssa::{Callee, Comparison, IntOp, Structured, Type as Ssa, Value};
 
 const LEAST_SPARE_ROOM: u64 = 4;
 

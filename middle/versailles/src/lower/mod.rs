@@ -18,7 +18,7 @@ mod operator;
 mod pattern;
 mod primitive;
 mod repetition;
-mod runtime;
+pub mod runtime;
 mod show;
 mod statement;
 mod value;
@@ -32,6 +32,7 @@ use langc_shared::Jobs;
 use langc_ssa::counted::{Class, Code};
 use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::{Block, FuncId, Function, GlobalId, Linkage, ModuleBuilder, Signature};
+use langc_ssa::{Builder, Structured};
 use rustc_hash::FxHashMap;
 use std::ops::{Deref, DerefMut};
 use std::rc::Rc;
@@ -207,15 +208,6 @@ impl<'b, 'p> Lowerer<'b, 'p> {
     fn function(&mut self, job: Job) -> FuncId {
         self.unit.function(self.code.out, job)
     }
-
-    /// Builds another block, and comes back to the current one.
-    fn in_block<T>(&mut self, block: Block, build: impl FnOnce(&mut Self) -> T) -> T {
-        let current = self.current_block();
-        self.switch_to(block);
-        let result = build(self);
-        self.switch_to(current);
-        result
-    }
 }
 
 impl<'b> Deref for Lowerer<'b, '_> {
@@ -228,6 +220,12 @@ impl<'b> Deref for Lowerer<'b, '_> {
 
 impl DerefMut for Lowerer<'_, '_> {
     fn deref_mut(&mut self) -> &mut Self::Target {
+        &mut self.code
+    }
+}
+
+impl Structured for Lowerer<'_, '_> {
+    fn builder(&mut self) -> &mut Builder {
         &mut self.code
     }
 }

@@ -8,36 +8,12 @@ use crate::tree::OUT_OF_RANGE;
 use dashu_int::IBig;
 use dashu_ratio::RBig;
 use langc_ssa::counted::SMALL;
-use langc_ssa::{Block, CheckKind, Comparison, IntOp, Interval, Type as Ssa, Value};
+use langc_ssa::{Block, CheckKind, Comparison, IntOp, Interval, Structured, Type as Ssa, Value};
 
 /// The shifts that keep any machine word within the integers of the SSA.
 const SHORT_SHIFTS: Interval = Interval::new(0, 62);
 
 impl Lowerer<'_, '_> {
-    /// What `fast` gives, unless it leaves for the block that it gets; then what `slow` gives.
-    fn fast_or_slow(
-        &mut self,
-        ty: Ssa,
-        fast: impl FnOnce(&mut Self, Block) -> Value,
-        slow: impl FnOnce(&mut Self) -> Value,
-    ) -> Value {
-        let (result, slow_path, after) = (self.variable(ty), self.new_block(), self.new_block());
-        let value = fast(self, slow_path);
-        self.set(result, value);
-        self.jump(after);
-        self.switch_to(slow_path);
-        let value = slow(self);
-        self.set(result, value);
-        self.enter(after);
-        self.get(result)
-    }
-
-    /// Goes on if the condition holds, which is likely.
-    pub(super) fn expect(&mut self, condition: Value, otherwise: Block) {
-        let failed = self.check(CheckKind::FastPath, condition);
-        failed.into_iter().for_each(|block| self.fill(block, |code| code.jump(otherwise)));
-    }
-
     pub(super) fn plain_range(&self, number: Value) -> Option<Interval> {
         self.type_of(number).range()
     }

@@ -9,7 +9,7 @@ use super::value::{Arm, Val, union};
 use crate::tree::*;
 use crate::types::Type;
 use langc_ssa::counted::SMALL;
-use langc_ssa::{Block, CheckKind, Comparison, IntOp, Interval, Type as Ssa, Value};
+use langc_ssa::{Block, CheckKind, Comparison, IntOp, Interval, Structured, Type as Ssa, Value};
 
 /// The items of a list, which need not exist in memory.
 pub struct Source {
@@ -220,7 +220,7 @@ impl Lowerer<'_, '_> {
             Some(known) => {
                 // These variables are never set: they only stand for all that the type allows.
                 let nowhere = self.new_block();
-                let any = self.in_block(nowhere, |this| {
+                let any = self.fill(nowhere, |this| {
                     let variables = this.new_variables(&known);
                     this.get_all(&variables, &known)
                 });

@@ -1,7 +1,7 @@
 //! The functions of `rt-rust/src/versailles`. A *number* is a tagged word.
 
 use super::Lowerer;
-use langc_ssa::{Callee, Type, Value, Values, runtime_functions};
+use langc_ssa::{Type, Value, Values, runtime_functions};
 
 const NUMBER: Type = Type::Counted;
 const PTR: Type = Type::Ptr;
@@ -38,11 +38,6 @@ runtime_functions! {
 }
 
 impl Lowerer<'_, '_> {
-    pub(super) fn support(&mut self, function: Support, arguments: &[Value]) -> Values {
-        let function = self.code.out.import(function.declaration());
-        self.invoke(Callee::Direct(function), arguments)
-    }
-
     /// For a function that takes only numbers, which may be plain.
     pub(super) fn call_exact(&mut self, function: Support, numbers: &[Value]) -> Value {
         let arguments: Values = numbers.iter().map(|&number| self.tagged(number)).collect();

@@ -21,7 +21,7 @@ impl Lowerer<'_, '_> {
         for &(value, ty) in pieces {
             if *self.program.kind(ty) == Kind::String {
                 let bytes = self.short_bytes(value);
-                self.write_bytes(text, bytes);
+                self.add_bytes(text, bytes);
             } else {
                 self.show(text, value, ty);
             }
@@ -36,14 +36,9 @@ impl Lowerer<'_, '_> {
         bytes
     }
 
-    fn write_bytes(&mut self, text: Value, [bytes, length]: [Value; 2]) {
-        let least_width = self.int(0);
-        self.runtime(Runtime::TextBytes, &[text, bytes, length, least_width]);
-    }
-
     fn write(&mut self, text: Value, words: &str) {
         let bytes = self.bytes(words.as_bytes());
-        self.write_bytes(text, bytes);
+        self.add_bytes(text, bytes);
     }
 
     fn show(&mut self, text: Value, value: &Val, ty: &Type) {
@@ -59,7 +54,7 @@ impl Lowerer<'_, '_> {
             Kind::Boolean => {
                 let (yes, no) = (self.bytes(b"true"), self.bytes(b"false"));
                 let bytes = [0, 1].map(|part| self.select(value.scalar(), yes[part], no[part]));
-                self.write_bytes(text, bytes);
+                self.add_bytes(text, bytes);
             }
             Kind::Integer(..) | Kind::Number => self.show_number(text, value.scalar()),
             Kind::String => {
@@ -86,8 +81,7 @@ impl Lowerer<'_, '_> {
         if self.plain_range(number).is_none() {
             self.support(Support::WriteNumber, &[text, number]);
         } else {
-            let ((magnitude, is_negative), no) = (self.magnitude_and_sign(number), self.int(0));
-            self.runtime(Runtime::TextInt, &[text, magnitude, is_negative, no, no, no]);
+            self.add_integer(text, number);
         }
     }
 

@@ -3,7 +3,7 @@
 use super::value::Val;
 use super::{Job, Lowerer};
 use crate::tree::{Home, VarId};
-use langc_ssa::{Callee, CheckKind, Type as Ssa, Value};
+use langc_ssa::{Callee, CheckKind, Structured, Type as Ssa, Value};
 
 /// Only a value that supplies a declaration can meet this, by using itself.
 const NOT_YET_DEFINED: &str = "a definition is used before it has a value";

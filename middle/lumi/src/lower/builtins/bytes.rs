@@ -59,12 +59,13 @@ impl Lowerer<'_, '_> {
                 let length = self.length(this, ty);
                 self.write_decimal(this, ty, length, given.value(1));
             }
-            _ => {
+            Builtin::Assign | Builtin::Concat => {
                 let start =
                     if method == Builtin::Concat { self.length(this, ty) } else { self.ssa.int(0) };
                 let source = self.contents(given, 1);
                 self.write_sequence(this, ty, start, source);
             }
+            _ => unreachable!("`expand` gives this to another group"),
         }
     }
 

@@ -23,10 +23,11 @@ impl Lowerer<'_, '_> {
             }
             Builtin::RealMath(op) => self.ssa.float_unary(op, given.value(0)),
             Builtin::ToReal => self.nearest_real(given),
-            _ => {
+            Builtin::Str | Builtin::StrFixed => {
                 self.write_number(given);
                 return Values::new();
             }
+            _ => unreachable!("`expand` gives this to another group"),
         };
         smallvec![output]
     }

@@ -42,11 +42,8 @@ impl Lowerer<'_, '_> {
             Builtin::CdefPointer => return Some(smallvec![given.value(0)]),
             Builtin::VolatileRead => {
                 let (address, access) = self.register(given);
-                return Some(smallvec![self.ssa.load_with(
-                    address,
-                    access.scalar.full_type(),
-                    access
-                )]);
+                let value = self.ssa.load_with(address, access.scalar.full_type(), access);
+                return Some(smallvec![value]);
             }
             Builtin::VolatileWrite => {
                 let (address, access) = self.register(given);
@@ -67,8 +64,9 @@ impl Lowerer<'_, '_> {
                 let length = self.runtime(Runtime::BytesIndex, &args)[0];
                 self.set_length(&string, true, length);
             }
-            // Called through a `Func`, the others would only change a copy of the pointer.
-            _ => {}
+            // Called through a `Func`, these would only change a copy of the pointer.
+            Builtin::SetPointTo | Builtin::SetPointerFrom => {}
+            _ => unreachable!("`expand` gives this to another group"),
         }
         None
     }

@@ -4,7 +4,7 @@ use super::Given;
 use crate::lower::function::Lowerer;
 use crate::tree::{Builtin, Root, SystemGlobal, TypeKind};
 use langc_ssa::runtime::{Runtime, open_mode};
-use langc_ssa::{IntOp, Value, Values};
+use langc_ssa::{IntOp, Structured, Value, Values};
 use smallvec::smallvec;
 
 impl Lowerer<'_, '_> {
@@ -32,11 +32,12 @@ impl Lowerer<'_, '_> {
                 let [bytes, room] = self.contents(given, 1);
                 self.runtime(Runtime::FileRead, &[file, bytes, room])
             }
-            _ => {
+            Builtin::Write => {
                 let [bytes, length] = self.contents(given, 1);
                 self.runtime(Runtime::FileWrite, &[file, bytes, length]);
                 smallvec![length]
             }
+            _ => unreachable!("`expand` gives this to another group"),
         }
     }
 
@@ -67,7 +68,8 @@ impl Lowerer<'_, '_> {
                     (self.runtime(Runtime::System, &command), given.signature.outputs[0].ty);
                 self.convert_primitive(status, ty, ty)
             }
-            _ => smallvec![self.get_environment(given)],
+            Builtin::GetEnv => smallvec![self.get_environment(given)],
+            _ => unreachable!("`expand` gives this to another group"),
         }
     }
 
