@@ -133,9 +133,8 @@ pub fn show(diagnostics: &[Diagnostic], sources: &SourceMap, limit: usize) {
 /// An error that has no place in a source. `details` follow it as they are.
 pub fn error(kind: Kind, title: &str, details: &str) {
     let label = if kind == Kind::Internal { "internal compiler error" } else { "error" };
-    let title = shortened(title);
-    let rendered = draw::error(label, &title) + details;
-    Message::unplaced(kind, Severity::Error, &title, &rendered).print();
+    let rendered = draw::error(label, title) + details;
+    Message::unplaced(kind, Severity::Error, title, &rendered).print();
 }
 
 pub fn usage_error(error: &clap::Error) {

@@ -78,7 +78,7 @@ impl<'a> Linker<'a> {
     /// The program is of the kind `Object`.
     pub fn shared_library(mut self, job: &LinkJob, name: &OsStr) -> Result<Vec<u8>, Failure> {
         self.add_board_script();
-        self.add(["-soname".as_ref(), name]);
+        self.add_option("--soname=", name);
         let system = linux::prepare(&mut self, Form::SharedLibrary, job.program.needs.libm)?;
         self.link(job, &[], system)
     }
@@ -116,6 +116,11 @@ impl<'a> Linker<'a> {
             }
             self.arguments.extend(b"\"\n");
         }
+    }
+
+    /// As an argument of its own, a value that starts with `@` would name a file of arguments.
+    pub(super) fn add_option(&mut self, option: &str, value: &OsStr) {
+        self.add([OsString::from_iter([option.as_ref(), value])]);
     }
 
     pub(super) fn add_script(&mut self, text: &str) -> Result<(), Failure> {

@@ -41,7 +41,7 @@ pub fn prepare(linker: &mut Linker, form: Form, needs_libm: bool) -> Result<Syst
         }
     };
     if let Some(root) = &board.sysroot {
-        linker.add(["--sysroot".as_ref(), root.as_os_str()]);
+        linker.add_option("--sysroot=", root.as_os_str());
     }
 
     let mut before: Vec<_> = start.map(|name| libc.file(name)).into_iter().collect();
