@@ -113,7 +113,7 @@ pub fn thales(bytes: &[u8]) {
     match space.and_then(langc_thales::Program::recognise) {
         Ok(program) if files.passes(program.check_main(true).as_slice()) => {
             let mut out = ModuleBuilder::new(detail(bytes));
-            langc_thales::define_main(&program, files.main_source(), &mut out);
+            langc_thales::define_main(&program, &files.sources, &mut out);
             verify(&out);
         }
         Ok(_) => {}

@@ -40,7 +40,7 @@ impl Guest for Thales {
         }
         let program = whole_program(file, &sources[file], emit == Emit::Exe).map_err(shown)?;
         lower_checked(session, &[], |sources, out| {
-            langc_thales::define_main(&program, &sources[file], out)
+            langc_thales::define_main(&program, sources, out)
         })
     }
 
@@ -64,7 +64,7 @@ impl Guest for Thales {
     ) {
         for (&file, program) in &self.modules {
             let own = requests.iter().filter(|request| request.0 == file).map(|request| request.1);
-            langc_thales::define_requests(program, &sources[file], out, own);
+            langc_thales::define_requests(program, sources, out, own);
         }
     }
 }

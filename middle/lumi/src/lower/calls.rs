@@ -181,7 +181,7 @@ impl<'a> Lowerer<'a, '_> {
             Target::Direct { function, with_mock } => {
                 let id = self
                     .unit
-                    .request(Job::Function(self.unit.instance(function, with_mock, by_address)));
+                    .function(Job::Function(self.unit.instance(function, with_mock, by_address)));
                 return (
                     ssa::Callee::Direct(id),
                     self.unit.out.module.functions[id].signature.clone(),
@@ -320,7 +320,7 @@ impl<'a> Lowerer<'a, '_> {
 
     /// Ends the function with a call that has its signature, and leaves no line in a traceback.
     pub fn forward(&mut self, instance: Instance, args: &[Value], afterwards: impl Fn(&mut Self)) {
-        let function = self.unit.request(Job::Function(instance));
+        let function = self.unit.function(Job::Function(instance));
         let (results, failure) = self.call_direct(function, args);
         self.on_failure(failure, |this, failure| {
             afterwards(this);

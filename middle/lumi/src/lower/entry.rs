@@ -21,11 +21,11 @@ pub fn request_roots(unit: &mut Unit, goal: &Goal) {
     }
     let has_start = unit.has_start();
     if has_start {
-        unit.request(Job::Start);
+        unit.function(Job::Start);
     }
     for (id, function) in program.functions.iter() {
         if let Body::Export { .. } = function.body {
-            let entry = unit.request(Job::Export(id));
+            let entry = unit.function(Job::Export(id));
             unit.wrappers.insert(Wrapper::Export(id), entry);
         }
     }
@@ -34,7 +34,7 @@ pub fn request_roots(unit: &mut Unit, goal: &Goal) {
         for (id, _) in
             program.functions.iter().filter(|(_, function)| matches!(function.body, Body::Code(_)))
         {
-            unit.request(Job::Function(unit.instance(id, false, false)));
+            unit.function(Job::Function(unit.instance(id, false, false)));
         }
     }
 }
@@ -47,7 +47,7 @@ impl Unit<'_> {
 
 impl Lowerer<'_, '_> {
     pub fn start(&mut self) {
-        let run = self.unit.request(Job::Run);
+        let run = self.unit.function(Job::Run);
         let mut args = self.ssa.params();
         args.push(self.ssa.constant(Constant::Function(run)));
         let is_deep = self.program.foreign.values().any(|module| module.interface.needs_deep_stack);
@@ -100,7 +100,7 @@ impl Lowerer<'_, '_> {
         let args = Values::from_iter(
             self.program.functions[function].signature.raises.then(|| self.ssa.int(false)),
         );
-        let function = self.unit.request(Job::Function(self.unit.instance(function, true, false)));
+        let function = self.unit.function(Job::Function(self.unit.instance(function, true, false)));
         let failure = self.call_direct(function, &args).1;
         self.on_failure(failure, |this, failure| {
             this.drop_error(failure.error);

@@ -236,7 +236,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
 
     /// For a job that cannot fail.
     pub fn call_helper(&mut self, job: Job, args: &[Value]) -> Values {
-        let function = self.unit.request(job);
+        let function = self.unit.function(job);
         self.call_direct(function, args).0
     }
 

@@ -52,7 +52,7 @@ impl Lowerer<'_, '_> {
     pub fn call_memory_mock(&mut self, mock: FunctionId, argument: Value) -> Values {
         let mut args: Values = smallvec![argument];
         args.extend(self.program.functions[mock].signature.raises.then(|| self.ssa.int(true)));
-        let function = self.unit.request(Job::Function(self.unit.instance(mock, false, false)));
+        let function = self.unit.function(Job::Function(self.unit.instance(mock, false, false)));
         let (results, failure) = self.call_direct(function, &args);
         let Some(failure) = failure else { return results };
         let outputs: Vec<_> =

@@ -20,7 +20,7 @@ impl Lowerer<'_, '_> {
             ExprKind::Empty => return self.defaults(expr.holding()),
             ExprKind::Function(function) => {
                 let function =
-                    self.unit.request(Job::Function(self.unit.indirect_instance(function)));
+                    self.unit.function(Job::Function(self.unit.indirect_instance(function)));
                 self.ssa.constant(Constant::Function(function))
             }
             ExprKind::Checked { ref value, empty, .. } => {

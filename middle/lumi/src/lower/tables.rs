@@ -72,7 +72,7 @@ impl Unit<'_> {
     }
 
     fn entry(&mut self, job: Job) -> Option<Symbol> {
-        Some(Symbol::Function(self.request(job)))
+        Some(Symbol::Function(self.function(job)))
     }
 
     fn record_entries(&mut self, id: RecordId) -> Vec<Option<Symbol>> {

@@ -126,7 +126,7 @@ impl<'a> Unit<'a> {
         }
     }
 
-    pub fn request(&mut self, job: Job) -> FuncId {
+    pub fn function(&mut self, job: Job) -> FuncId {
         if let Some(id) = self.jobs.function_of(&job) {
             return id;
         }

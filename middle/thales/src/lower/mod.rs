@@ -13,8 +13,8 @@ use crate::program::Program;
 use closures::{Callable, Closure};
 use image::Image;
 use instances::{InstanceId, Instances};
-use langc_frontend::{SourceFile, Span};
-use langc_shared::Jobs;
+use langc_frontend::{SourceMap, Span};
+use langc_shared::{Jobs, location};
 use langc_ssa::counted::Code;
 use langc_ssa::interface::{Request, Wanted};
 use langc_ssa::*;
@@ -23,9 +23,9 @@ use runtime::Support;
 use rustc_hash::FxHashMap;
 
 /// Makes a whole program, if there is a `main`.
-pub fn define_main(program: &Program, source: &SourceFile, out: &mut ModuleBuilder) {
+pub fn define_main(program: &Program, sources: &SourceMap, out: &mut ModuleBuilder) {
     let Some(main) = program.main() else { return };
-    let mut unit = Unit::new(program, source, out);
+    let mut unit = Unit::new(program, sources, out);
     let start = out.add_function(Function::new("start", Signature::default(), Linkage::Internal));
     let body = out.declare("run", &[], &[]);
     Lowerer::define(&mut unit, Code::new(out, body, main.name), |this| {
@@ -40,11 +40,11 @@ pub fn define_main(program: &Program, source: &SourceFile, out: &mut ModuleBuild
 /// Defines what a Lumi program wants of the module's interface.
 pub fn define_requests(
     program: &Program,
-    source: &SourceFile,
+    sources: &SourceMap,
     out: &mut ModuleBuilder,
     requests: impl Iterator<Item = Request>,
 ) {
-    let (mut unit, mut start) = (Unit::new(program, source, out), None);
+    let (mut unit, mut start) = (Unit::new(program, sources, out), None);
     let offered: Vec<_> = program.offered().collect();
     for request in requests {
         match request.wanted {
@@ -62,8 +62,8 @@ pub fn define_requests(
 /// What the functions of one module share.
 struct Unit<'p> {
     program: &'p Program,
-    source: &'p SourceFile,
-    file: langc_ssa::SourceFile,
+    sources: &'p SourceMap,
+
     instances: Instances<'p>,
 
     closures: FxHashMap<Callable, Closure>,
@@ -83,11 +83,10 @@ enum Job {
 }
 
 impl<'p> Unit<'p> {
-    fn new(program: &'p Program, source: &'p SourceFile, out: &mut ModuleBuilder) -> Self {
+    fn new(program: &'p Program, sources: &'p SourceMap, out: &mut ModuleBuilder) -> Self {
         Self {
             program,
-            source,
-            file: out.file(source.name()),
+            sources,
             instances: Instances::new(&program.functions),
 
             closures: FxHashMap::default(),
@@ -169,9 +168,8 @@ impl<'a, 'p> Lowerer<'a, 'p> {
         self.load_word(0)
     }
 
-    fn location(&self, span: Span) -> Location {
-        let (line, column) = self.unit.source.position(span.start);
-        Location::new(self.unit.file, line, column)
+    fn location(&mut self, span: Span) -> Location {
+        location(self.code.out, self.unit.sources, span)
     }
 
     fn locate(&mut self, span: Span) {

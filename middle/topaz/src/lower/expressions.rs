@@ -29,7 +29,7 @@ impl Lowerer<'_, '_, '_> {
     }
 
     /// All that the expression gives.
-    pub fn evaluate(&mut self, expr: &Expr) -> Values {
+    fn evaluate(&mut self, expr: &Expr) -> Values {
         let value = match &expr.kind {
             Kind::Integer(value) => self.code.int(*value),
             Kind::Float(value) => self.code.float(Type::F64, *value),

@@ -55,12 +55,7 @@ impl Unit<'_> {
         }
     }
 
-    pub(super) fn form_in_place(
-        &mut self,
-        ty: Type,
-        lengths: &[u32],
-        arguments: &Arguments,
-    ) -> Form {
+    fn form_in_place(&mut self, ty: Type, lengths: &[u32], arguments: &Arguments) -> Form {
         if let Some(instance) = self.instance_of(ty.id, arguments) {
             return self.record_form(ty.id, instance);
         }

@@ -1,19 +1,13 @@
-//! The built-in namespaces.
+//! What the built-in namespaces hold: entities, their attributes, units and commands.
 
-use super::commands::{Builtin, Command};
-use super::entity::{Effect, Entity, Known, Setting};
-use super::schema::{Parameter, Schema, Takes};
-use super::term::Term;
-use super::{Class, EntityId, Evaluator, Value};
-use cranelift_entity::PrimaryMap;
-use cranelift_entity::packed_option::ReservedValue;
-use langc_frontend::{FileId, Span};
-use rustc_hash::FxHashMap;
+use super::table::{Table, add_attributes};
+use super::{CORE, DATA, nowhere};
+use crate::eval::commands::{Builtin, Command};
+use crate::eval::entity::{Entity, Known};
+use crate::eval::schema::{Schema, Takes};
+use crate::eval::{Class, Value};
 use std::rc::Rc;
-use ustr::Ustr;
 
-const CORE: &str = "Tydl";
-const DATA: &str = "Tydl.Data";
 const OPERATIONS: &str = "Tydl.Operations";
 const UNITS: &str = "Tydl.Units";
 const ABBREVIATIONS: &str = "Tydl.Units.Abbreviations";
@@ -47,124 +41,16 @@ const UNIT_SYMBOLS: &[(&str, &str)] = &[
     ("revolutions_per_minute", "rpm"),
 ];
 
-/// The place of what is built in. No diagnostic shows it.
-pub fn nowhere() -> Span {
-    Span::start_of(FileId::reserved_value())
-}
-
-type Members = FxHashMap<Ustr, Value>;
-
-#[derive(Default)]
-pub struct Builtins {
-    namespaces: Vec<(&'static str, Members)>,
-}
-
-impl Builtins {
-    pub fn new(entities: &mut PrimaryMap<EntityId, Entity>) -> Self {
-        let mut table = Table { entities, builtins: Self::default(), namespace: CORE };
-        table.entities();
-        table.types();
-        table.core_attributes();
-        table.common_attributes();
-        table.type_attributes();
-        table.named_types();
-        table.units();
-        table.commands();
-        table.builtins
-    }
-
-    pub fn namespace(&self, name: Ustr) -> Option<&Members> {
-        let name = if name == "Tydl.Data.Types" { DATA } else { name.as_str() };
-        self.namespaces.iter().find(|(known, _)| *known == name).map(|(_, members)| members)
-    }
-
-    /// The first namespace that has this name.
-    pub fn namespace_of(&self, name: Ustr) -> Option<&'static str> {
-        self.namespaces.iter().find(|(_, members)| members.contains_key(&name)).map(|it| it.0)
-    }
-
-    fn value(&self, name: &str) -> Option<&Value> {
-        let name = Ustr::from(name);
-        self.namespaces.iter().find_map(|(_, members)| members.get(&name))
-    }
-
-    pub fn entity(&self, name: &str) -> EntityId {
-        self.value(name).and_then(Value::as_entity).expect("this entity is built in")
-    }
-
-    pub fn command(&self, name: &str) -> Rc<Command> {
-        let Some(Value::Command(command)) = self.value(name) else {
-            unreachable!("`{name}` is built in")
-        };
-        command.clone()
-    }
-}
-
-/// Where a name is written here, `/` separates its spellings, and `*` marks it as positional.
-type Attributes<'a> = &'a [(&'static str, Takes)];
-
-fn add_attributes(schema: &mut Schema, attributes: Attributes) {
-    for &(spellings, takes) in attributes {
-        let mut keys = spellings.trim_start_matches('*').split('/').map(Ustr::from);
-        let mut parameter = Parameter::new(keys.next().unwrap_or_default(), takes, nowhere());
-        parameter.is_positional = spellings.starts_with('*');
-        let index = schema.index_of(parameter.name);
-        let added = match index {
-            Some(index) => {
-                schema.parameters[index] = Rc::new(parameter);
-                Ok(())
-            }
-            None => schema
-                .add(parameter)
-                .and_then(|index| keys.try_for_each(|key| schema.add_key(key, index, nowhere()))),
-        };
-        assert!(added.is_ok(), "`{spellings}` is built in twice");
-    }
-}
-
-struct Table<'a> {
-    entities: &'a mut PrimaryMap<EntityId, Entity>,
-    builtins: Builtins,
-    /// Where new names go.
-    namespace: &'static str,
-}
-
 impl Table<'_> {
-    fn export(&mut self, spellings: &str, value: Value) {
-        let namespaces = &mut self.builtins.namespaces;
-        let index =
-            namespaces.iter().position(|(name, _)| *name == self.namespace).unwrap_or_else(|| {
-                namespaces.push((self.namespace, Members::default()));
-                namespaces.len() - 1
-            });
-        namespaces[index].1.extend(spellings.split('/').map(|name| (name.into(), value.clone())));
-    }
-
-    /// Derives an entity that has these attribute values.
-    fn define(&mut self, spellings: &str, base: &str, values: &[(&str, Value)]) -> EntityId {
-        let base = self.builtins.entity(base);
-        let setting = |(name, value): &(&str, Value)| Setting {
-            attribute: self.entities[base]
-                .schema
-                .index_of((*name).into())
-                .expect("the base has it"),
-            effect: Effect::Specify,
-            term: Term::Value(value.clone(), nowhere()),
-            span: nowhere(),
-        };
-        let mut entity =
-            self.entities[base].derived(base, values.iter().map(setting).collect(), nowhere());
-        entity.name = spellings.split('/').next().map(Ustr::from);
-        let id = self.entities.push(entity);
-        self.export(spellings, Value::Entity(id));
-        id
-    }
-
-    fn define_classes(&mut self, base: &str, classes: &[(&str, Class)]) {
-        for &(spellings, class) in classes {
-            let id = self.define(spellings, base, &[]);
-            self.entities[id].class = class;
-        }
+    pub fn add_all(&mut self) {
+        self.entities();
+        self.types();
+        self.core_attributes();
+        self.common_attributes();
+        self.type_attributes();
+        self.named_types();
+        self.units();
+        self.commands();
     }
 
     fn entities(&mut self) {
@@ -225,24 +111,6 @@ impl Table<'_> {
             ],
         );
         self.define_classes("UInt", &[("Word", Class::Word)]);
-    }
-
-    /// The entity gets the attributes of `like`, and then its own.
-    fn declare(&mut self, name: &str, like: &str, attributes: Attributes) {
-        let (entity, like) = (self.builtins.entity(name), self.builtins.entity(like));
-        let mut schema = self.entities[like].schema.clone();
-        if self.entities[entity].class.wrapped_in().is_some()
-            && self.entities[like].class.wrapped_in().is_none()
-        {
-            let parameters = Rc::make_mut(&mut schema).parameters.iter_mut().map(Rc::make_mut);
-            parameters.for_each(|it| (it.is_forwarded, it.is_positional) = (true, false));
-        }
-        add_attributes(Rc::make_mut(&mut schema), attributes);
-        self.entities[entity].schema = schema;
-    }
-
-    fn fitting<const N: usize>(&self, types: [&str; N]) -> [Takes; N] {
-        types.map(|name| Takes::Fitting(self.builtins.entity(name)))
     }
 
     fn core_attributes(&mut self) {
@@ -449,32 +317,5 @@ impl Table<'_> {
                 Value::Command(Rc::new(Command::Builtin(builtin, name.into(), Rc::new(schema)))),
             );
         }
-    }
-}
-
-impl Evaluator<'_> {
-    /// What `T.attribute` gives for a built-in attribute that has no argument.
-    pub(super) fn builtin_default(&self, entity: EntityId, parameter: &Parameter) -> Option<Value> {
-        let named = |name| Value::Entity(self.builtins.entity(name));
-        Some(match (parameter.name.as_str(), parameter.takes) {
-            _ if !parameter.is_builtin() => return None,
-            (_, Takes::Word(words)) => Value::Identifier(words[0].split('/').next()?.into()),
-            (_, Takes::Fitting(ty)) if self.class(ty) == Class::Bool => Value::Bool(false),
-            (
-                "offset" | "first_index" | "default_for_spare_bit" | "default_for_reserved_bit",
-                _,
-            ) => Value::number(0),
-            ("scale_factor", _) => Value::number(1),
-            ("bit_width_of_words", _) => Value::number(16),
-            ("element_type", _) => named("UInt8"),
-            ("representation", _) if self.class(entity) == Class::Enum => named("UInt"),
-            ("logical_type", _) if self.class(entity) == Class::Enum => named("Identifier"),
-            _ => return None,
-        })
-    }
-
-    pub fn is_unit(&self, entity: EntityId) -> bool {
-        let unit = self.builtins.entity("Unit");
-        self.ancestors(entity).any(|ancestor| ancestor == unit)
     }
 }
