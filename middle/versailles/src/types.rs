@@ -7,16 +7,20 @@ use dashu_int::IBig;
 use langc_frontend::Span;
 use langc_frontend::versailles::ast::Arrow;
 use langc_ssa::Interval;
-use rustc_hash::FxHashSet;
-use std::hash::{Hash, Hasher};
+use rustc_hash::{FxBuildHasher, FxHashSet};
+use std::hash::{BuildHasher, Hash, Hasher};
 use std::rc::Rc;
 use ustr::Ustr;
 
-#[derive(Clone, PartialEq, Eq, Hash)]
+/// Parts are shared, so a walk can take far longer than building did. The fields spare most walks.
+#[derive(Clone, PartialEq, Eq)]
 pub struct Type {
+    hash: u64,
     /// The number of its parts, if it were written out in full. Shared parts count each time.
     size: u32,
     has_error: bool,
+    /// Whether `Type` is among its parts.
+    has_type: bool,
     has_unknown: bool,
     /// Whether it has a range or a length at its top, or in a component there.
     is_bounded: bool,
@@ -69,6 +73,12 @@ pub struct Members {
     pub origin: Span,
 }
 
+impl Hash for Type {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.hash.hash(state);
+    }
+}
+
 impl PartialEq for Members {
     fn eq(&self, other: &Self) -> bool {
         self.origin == other.origin
@@ -111,7 +121,18 @@ impl From<Kind> for Type {
             Kind::Tuple(..) => parts.iter().any(|part| part.is_bounded),
             _ => false,
         };
-        Self { size, has_error, has_unknown, is_bounded, is_dynamic, kind: Rc::new(kind) }
+        let has_type = kind == Kind::Type || parts.iter().any(|part| part.has_type);
+        let hash = FxBuildHasher.hash_one(&kind);
+        Self {
+            hash,
+            has_type,
+            size,
+            has_error,
+            has_unknown,
+            is_bounded,
+            is_dynamic,
+            kind: Rc::new(kind),
+        }
     }
 }
 
@@ -272,6 +293,10 @@ impl Program {
     pub(crate) fn stored_payloads(&self, ty: &Type) -> Vec<Option<Type>> {
         let stated = self.payloads.get(&self.resolved(ty)).map_or(&[][..], |it| it);
         stated.iter().map(|payload| payload.as_ref().map(Type::erased)).collect()
+    }
+
+    pub(crate) fn is_compile_time_only(&self, ty: &Type) -> bool {
+        self.resolved(ty).has_type
     }
 
     /// Whether it is written with such a part.

@@ -126,7 +126,7 @@ impl Checker<'_> {
     }
 
     pub(super) fn require_run_time(&mut self, ty: &Type, span: Span) {
-        if self.contains(ty, &|kind| *kind == Kind::Type) {
+        if self.is_compile_time_only(ty) {
             self.report(
                 Diagnostic::error(span, "types exist only at compile time")
                     .label("this needs a value"),

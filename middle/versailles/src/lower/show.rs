@@ -99,10 +99,17 @@ impl Lowerer<'_, '_> {
     }
 
     fn show_tuple(&mut self, text: Value, components: &[Val], fields: &[Field]) {
+        let size = fields.iter().map(|field| field.ty.size()).fold(0, u32::saturating_add);
         for (index, (value, field)) in components.iter().zip(fields).enumerate() {
             let label = field.name.map_or(String::new(), |name| format!("{name} = "));
             self.write(text, &format!("{}{label}", if index == 0 { "(" } else { ", " }));
-            self.show(text, value, &field.ty);
+            match &*self.program.kind(&field.ty) {
+                // Passing on most of the words at each level of nesting would be quadratic.
+                Kind::Tuple(inner, _) if field.ty.size() > size / 2 => {
+                    self.show_tuple(text, value.components(), inner);
+                }
+                _ => self.show(text, value, &field.ty),
+            }
         }
         let end = match fields {
             [] => "()",

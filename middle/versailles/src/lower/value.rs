@@ -47,13 +47,21 @@ impl Val {
 
 impl Unit<'_> {
     pub(super) fn parts(&self, ty: &Type) -> Vec<Ssa> {
+        let mut parts = Vec::new();
+        self.add_parts(ty, &mut parts);
+        parts
+    }
+
+    fn add_parts(&self, ty: &Type, parts: &mut Vec<Ssa>) {
         match &*self.program.kind(ty) {
-            Kind::Boolean => vec![Ssa::BOOL],
-            Kind::Integer(low, high) => vec![word_range(low, high).map_or(Ssa::Counted, Ssa::Int)],
-            Kind::Number | Kind::Algebraic(..) => vec![Ssa::Counted],
-            Kind::String | Kind::Raw | Kind::List(..) => List::PARTS.into(),
-            Kind::Function(..) => vec![Ssa::Ptr, Ssa::Ptr, Ssa::Counted],
-            other => other.parts().into_iter().flat_map(|part| self.parts(part)).collect(),
+            Kind::Boolean => parts.push(Ssa::BOOL),
+            Kind::Integer(low, high) => {
+                parts.push(word_range(low, high).map_or(Ssa::Counted, Ssa::Int));
+            }
+            Kind::Number | Kind::Algebraic(..) => parts.push(Ssa::Counted),
+            Kind::String | Kind::Raw | Kind::List(..) => parts.extend(List::PARTS),
+            Kind::Function(..) => parts.extend([Ssa::Ptr, Ssa::Ptr, Ssa::Counted]),
+            other => other.parts().into_iter().for_each(|part| self.add_parts(part, parts)),
         }
     }
 }
