@@ -32,7 +32,8 @@ pub fn statements(mut input: Input) -> (Input, Vec<Rc<Statement>>) {
             input = input.skip(1);
             continue;
         }
-        let ended = statement(input).and_then(|(rest, statement)| {
+        // The chains of one statement add nothing to the depth of the next.
+        let ended = input.nested_by(0, statement).and_then(|(rest, statement)| {
             if ends_body(rest) || is(rest, ";") {
                 Ok((rest, statement))
             } else {
