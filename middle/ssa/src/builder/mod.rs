@@ -7,6 +7,7 @@ mod counts;
 mod debug;
 mod memory;
 mod module;
+mod shortcuts;
 mod variables;
 
 pub use control::Failure;

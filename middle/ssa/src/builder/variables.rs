@@ -2,10 +2,14 @@
 //! Construction of Static Single Assignment Form". The search waits until the body is complete,
 //! so no block needs sealing.
 
+use super::shortcuts::Shortcuts;
 use crate::debug::Binding;
 use crate::{Block, Body, Cfg, Type, Value};
 use cranelift_entity::{PrimaryMap, SecondaryMap, entity_impl};
 use rustc_hash::FxHashMap;
+
+/// In a body of up to this many blocks, a search takes less time than finding shortcuts does.
+const MAX_PLAIN_BLOCKS: usize = 512;
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Variable(u32);
@@ -24,6 +28,7 @@ pub(super) struct Variables {
     variables: PrimaryMap<Variable, VariableData>,
     /// What a variable holds at the end of a block, as far as that is built.
     at_end: FxHashMap<(Block, Variable), Value>,
+    written: Vec<(Block, Variable)>,
     /// Values that stand for what a variable holds at the start of a block.
     unresolved: Vec<(Block, Variable, Value)>,
     /// The variables that are parts of variables of the source.
@@ -36,6 +41,37 @@ struct Join {
     value: Value,
     /// One for each predecessor.
     incoming: Vec<Value>,
+}
+
+/// What a search for the value of a variable goes by.
+struct Map {
+    cfg: Cfg,
+    shortcuts: Option<Shortcuts>,
+    /// The sorted ranks of the blocks that write each variable.
+    writers: SecondaryMap<Variable, Vec<usize>>,
+}
+
+impl Map {
+    fn new(body: &Body, writes: impl Iterator<Item = (Block, Variable)>) -> Self {
+        let (cfg, mut writers) = (Cfg::new(body), SecondaryMap::<_, Vec<_>>::new());
+        let shortcuts = (body.blocks.len() > MAX_PLAIN_BLOCKS).then(|| Shortcuts::new(&cfg));
+        if let Some(shortcuts) = &shortcuts {
+            for (block, variable) in writes.filter(|&(block, _)| cfg.is_reachable(block)) {
+                writers[variable].push(shortcuts.rank(block));
+            }
+            writers.values_mut().for_each(|ranks| ranks.sort_unstable());
+        }
+        Self { cfg, shortcuts, writers }
+    }
+
+    /// An earlier block at whose end the variable holds what it does at the start of `block`.
+    fn source(&self, variable: Variable, block: Block) -> Option<Block> {
+        let origin = self.shortcuts.as_ref().map(|it| it.origin(block, &self.writers[variable]));
+        match (origin.filter(|&origin| origin != block), self.cfg.predecessors(block)) {
+            (Some(source), _) | (None, &[source]) => Some(source),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -73,6 +109,7 @@ impl Variables {
         let data = &mut self.variables[variable];
         data.writes += 1;
         data.last_written = Some(value);
+        self.written.push((block, variable));
         self.at_end.insert((block, variable), value);
     }
 
@@ -85,7 +122,8 @@ impl Variables {
     }
 
     pub(super) fn resolve(mut self, body: &mut Body) {
-        let cfg = Cfg::new(body);
+        let map = Map::new(body, self.written.drain(..));
+        let cfg = &map.cfg;
         let mut aliases = Aliases::default();
         let mut joins = Vec::new();
         // In the order of reading, so that each search ends where the one before it started.
@@ -99,16 +137,18 @@ impl Variables {
             match cfg.predecessors(block) {
                 _ if data.writes == 1 => aliases.0[value] = data.last_written,
                 [] => panic!("{variable} is read before it is set"),
-                &[only] => aliases.0[value] = Some(self.find(variable, only, &cfg, body)),
+                _ if let Some(source) = map.source(variable, block) => {
+                    aliases.0[value] = Some(self.find(variable, source, &map, body));
+                }
                 several => {
                     let incoming =
-                        several.iter().map(|&from| self.find(variable, from, &cfg, body)).collect();
+                        several.iter().map(|&from| self.find(variable, from, &map, body)).collect();
                     joins.push(Join { block, value, incoming });
                 }
             }
         }
         remove_trivial(&mut joins, &mut aliases);
-        add_parameters(&joins, &cfg, body);
+        add_parameters(&joins, cfg, body);
         for &block in cfg.order() {
             body.blocks[block].for_each_operand_mut(|value| *value = aliases.resolve(*value));
         }
@@ -122,11 +162,11 @@ impl Variables {
     }
 
     /// What the variable holds at the end of `block`.
-    fn find(&mut self, variable: Variable, mut block: Block, cfg: &Cfg, body: &mut Body) -> Value {
-        while let (&[only], false) =
-            (cfg.predecessors(block), self.at_end.contains_key(&(block, variable)))
+    fn find(&mut self, variable: Variable, mut block: Block, map: &Map, body: &mut Body) -> Value {
+        while !self.at_end.contains_key(&(block, variable))
+            && let Some(source) = map.source(variable, block)
         {
-            block = only;
+            block = source;
         }
         self.read(variable, block, body)
     }
