@@ -122,6 +122,7 @@ impl Printer<'_, '_> {
                 );
                 self.code.require(kind, condition, &format!("{name}: {}", problem.text()));
             }
+            Statement::Walk { .. } => unreachable!("only a header has walks"),
             Statement::If(condition, then, otherwise) => self.branch(condition, then, otherwise),
             Statement::While(condition, body) => self.repeat(condition, body),
             Statement::Store { offset, bytes, order, value } => {

@@ -34,7 +34,24 @@ fn local_type(ty: Type) -> &'static str {
     }
 }
 
-pub fn print(name: &str, offered: &Offered, action: Action, plan: &Plan) -> String {
+/// No accessor has a capital in its name.
+fn walk_name(path: usize) -> String {
+    format!("Walk{path}")
+}
+
+pub fn print_walk(prefix: &str, path: usize, plan: &Plan) -> String {
+    let indices = (0..plan.inputs.len() - 2).map(|number| format!("i{number}"));
+    let numbers = indices.chain(["field".into()]).map(|name| (name, Boundary::Int(Interval::U32)));
+    let offered = Offered {
+        name: walk_name(path),
+        params: [("data".into(), Boundary::Bytes)].into_iter().chain(numbers).collect(),
+        results: vec![("value".into(), Boundary::Int(Interval::U64))],
+    };
+    print(prefix, &offered, Action::Get, plan)
+}
+
+pub fn print(prefix: &str, offered: &Offered, action: Action, plan: &Plan) -> String {
+    let name = format!("{prefix}_{}", offered.name.replace('-', "_"));
     let mut params = vec![
         format!("{}uint8_t *data", if action.writes() { "" } else { "const " }),
         "size_t size".into(),
@@ -61,8 +78,14 @@ pub fn print(name: &str, offered: &Offered, action: Action, plan: &Plan) -> Stri
             .collect(),
     };
     params.extend(outputs.iter().map(|(name, ty)| format!("{ty} *{name}")));
-    let mut printer =
-        Printer { plan, names: Names::new(plan, inputs), outputs, text: String::new(), depth: 1 };
+    let mut printer = Printer {
+        prefix,
+        plan,
+        names: Names::new(plan, inputs),
+        outputs,
+        text: String::new(),
+        depth: 1,
+    };
     printer.block(&plan.body);
     let body = std::mem::take(&mut printer.text);
     printer.declarations(offered);
@@ -70,6 +93,7 @@ pub fn print(name: &str, offered: &Offered, action: Action, plan: &Plan) -> Stri
 }
 
 struct Printer<'a> {
+    prefix: &'a str,
     plan: &'a Plan,
     names: Names<'a>,
     /// The name and the type of each.
@@ -170,6 +194,17 @@ impl Printer<'_> {
                     self.names.address(offset),
                     self.names.cast(length, "size_t")
                 )
+            }
+            Statement::Walk { end, path, args } => {
+                self.names.uses_data = true;
+                let args: Vec<_> =
+                    args.iter().map(|arg| self.names.cast(arg, "uint32_t")).collect();
+                let (end, walk) = (self.names.local(*end), walk_name(*path));
+                let call =
+                    format!("{}_{walk}(data, size, {}, &{end})", self.prefix, args.join(", "));
+                self.line(&format!("uint64_t {end} = 0;"));
+                self.line(&format!("const int {end}_problem = {call};"));
+                format!("if ({end}_problem) return {end}_problem;")
             }
             Statement::Print(_) => unreachable!("a header has no `dump`"),
             Statement::Return(results) => {

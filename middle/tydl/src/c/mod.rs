@@ -4,7 +4,7 @@ mod expression;
 mod function;
 
 use crate::offer::{Action, Description, Link, Path};
-use crate::plan::Problem;
+use crate::plan::{Problem, Walks};
 use crate::shape::BitRun;
 use langc_frontend::Diagnostic;
 use langc_ssa::Interval;
@@ -33,15 +33,19 @@ pub fn header(description: &Description) -> Result<String, Box<Diagnostic>> {
         .enumerate()
         .filter(|it| it.1.action != Action::Dump)
         .peekable();
+    let mut walks = Walks::default();
     for (index, path) in description.paths.iter().enumerate() {
         header.introduce(path);
+        if let Some((walk, plan)) = description.walk(index, &walks) {
+            header.text += &function::print_walk(&header.prefix, index, &plan);
+            walks.insert(index, walk.into());
+        }
         while let Some((number, accessor)) = functions.next_if(|it| it.1.path == index) {
-            let name = format!("{}_{}", header.prefix, accessor.name.replace('-', "_"));
             header.text += &function::print(
-                &name,
+                &header.prefix,
                 &description.signature(accessor),
                 accessor.action,
-                &description.plan(number)?,
+                &description.plan_with(number, &walks)?,
             );
             if header.text.len() > MAX_HEADER_BYTES {
                 let title =

@@ -3,45 +3,54 @@
 use super::planner::Planner;
 use super::sites::SiteId;
 use super::values::scalar_of;
-use super::{Expr, Plan, Problem, Statement, carrier};
-use crate::offer::{Action, Description, Link, Path};
+use super::{Expr, Plan, Problem, Statement, Walks, carrier};
+use crate::offer::{Action, Description, Link};
 use langc_frontend::Diagnostic;
 use langc_ssa::interface::Boundary;
 use langc_ssa::{IntOp, Interval, Type};
+use std::slice::Iter;
 
 impl Description {
     /// The plan of the function that has this index in the interface.
     pub fn plan(&self, function: usize) -> Result<Plan, Box<Diagnostic>> {
+        self.plan_with(function, &Walks::default())
+    }
+
+    /// The same, with calls of these walks.
+    pub fn plan_with(&self, function: usize, walks: &Walks) -> Result<Plan, Box<Diagnostic>> {
         let accessor = &self.accessors[function];
-        let mut route: Vec<&Path> =
-            std::iter::successors(Some(&self.paths[accessor.path]), |path| {
-                Some(&self.paths[path.parent?])
-            })
-            .collect();
-        route.reverse();
-        let (root, path) = (route[0], route[route.len() - 1]);
-        let dotted = if path.link == Link::Root {
-            root.dotted.clone()
-        } else {
-            format!("{}.{}", root.dotted, path.dotted)
-        };
-        let mut planner = Planner::new(dotted.replace("[]", "").into());
+        let (mut planner, root, links) = self.start_plan(accessor.path, walks);
         // A C caller can pass anything that the type of a parameter holds.
         let input = |(_, boundary): &(String, Boundary)| match *boundary {
             Boundary::Int(range) => planner.input("value", Type::Int(carrier(range))),
             other => planner.input("value", *other.parts().last().expect("a boundary has parts")),
         };
         let inputs: Vec<_> = self.signature(accessor).params[1..].iter().map(input).collect();
-        let root = planner.root(&root.shape, &root.dotted);
-        let links: Vec<_> = route[1..].iter().map(|path| path.link).collect();
         let results = planner.act(accessor.action, root, &links, &inputs);
         planner.finish(results).map(|plan| Plan { function, ..plan }).ok_or_else(|| {
             let error = Diagnostic::error(
-                path.span,
+                self.paths[accessor.path].span,
                 format!("the function `{}` would be too large", accessor.name),
             );
             Box::new(error.hint("split the type, and apply the parts to views"))
         })
+    }
+
+    /// A planner for something at a path, the site of the whole value, and the way from there.
+    pub(super) fn start_plan(&self, path: usize, walks: &Walks) -> (Planner, SiteId, Vec<Link>) {
+        let upward: Vec<_> =
+            std::iter::successors(Some(path), |&it| self.paths[it].parent).collect();
+        let (root, path) = (&self.paths[upward[upward.len() - 1]], &self.paths[path]);
+        let dotted = if path.link == Link::Root {
+            root.dotted.clone()
+        } else {
+            format!("{}.{}", root.dotted, path.dotted)
+        };
+        let mut planner = Planner::new(dotted.replace("[]", "").into());
+        let site = planner.root(&root.shape, &root.dotted);
+        planner.route.ahead = upward.iter().map(|path| walks.get(path).cloned()).collect();
+        planner.route.arrive(site);
+        (planner, site, upward.iter().rev().skip(1).map(|&it| self.paths[it].link).collect())
     }
 }
 
@@ -52,7 +61,7 @@ impl Planner {
             return vec![self.is_there(root, links, inputs)];
         }
         let mut indices = inputs.iter();
-        let site = links.iter().fold(root, |site, &link| self.pass(site, link, &mut indices));
+        let site = self.pass_all(root, links, &mut indices);
         match (action, indices.next()) {
             (Action::Get, _) => return vec![self.value(site)],
             (Action::Raw, _) => return vec![self.stored(site)],
@@ -98,17 +107,20 @@ impl Planner {
         Vec::new()
     }
 
+    pub fn pass_all(&mut self, root: SiteId, links: &[Link], indices: &mut Iter<Expr>) -> SiteId {
+        links.iter().fold(root, |site, &link| self.pass(site, link, indices))
+    }
+
     /// Takes one step of a path, to a part that must be there.
-    fn pass<'a>(
-        &mut self,
-        site: SiteId,
-        link: Link,
-        indices: &mut impl Iterator<Item = &'a Expr>,
-    ) -> SiteId {
-        match link {
+    fn pass(&mut self, site: SiteId, link: Link, indices: &mut Iter<Expr>) -> SiteId {
+        let part = match link {
             Link::Root => site,
             Link::Field(index) => self.enter(site, index),
-            Link::Element => self.indexed(site, indices.next().expect("each array has an index")),
+            Link::Element => {
+                let index = indices.next().expect("each array has an index");
+                self.route.indices.push(index.clone());
+                self.indexed(site, index)
+            }
             Link::Base => self.alternative(site, None),
             Link::Kind(number) => {
                 let (kind, alternative) =
@@ -116,7 +128,9 @@ impl Planner {
                 self.require_of(alternative, kind.is(number as u64), Problem::NotPresent);
                 alternative
             }
-        }
+        };
+        self.route.arrive(part);
+        part
     }
 
     /// What lies in an absent field or in another kind is absent too.

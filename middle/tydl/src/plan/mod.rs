@@ -14,9 +14,11 @@ mod prune;
 mod sites;
 mod unions;
 mod values;
+mod walks;
 mod whole;
 
 pub use expr::{Expr, Op};
+pub use walks::Walks;
 
 use crate::shape::Order;
 use cranelift_entity::{PrimaryMap, entity_impl};
@@ -64,6 +66,12 @@ pub enum Statement {
     Fill {
         offset: Expr,
         length: Expr,
+    },
+    /// Calls the walk of the record at a path, and fails if that does. Only C has walks.
+    Walk {
+        end: Variable,
+        path: usize,
+        args: Vec<Expr>,
     },
     Print(Output),
     /// A view is an offset and a length.

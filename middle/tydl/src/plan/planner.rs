@@ -2,6 +2,7 @@
 
 use super::expr::either_type;
 use super::sites::{Position, Site, SiteId};
+use super::walks::Route;
 use super::{Expr, Op, Plan, Problem, Statement, Table, Variable, entry_range};
 use crate::formula::Step;
 use cranelift_entity::PrimaryMap;
@@ -22,6 +23,7 @@ pub struct Planner {
     pub mode: Mode,
     /// The names of the scalars whose values the plan has used.
     pub read: FxHashSet<Rc<str>>,
+    pub route: Route,
     /// The statements of the innermost block.
     block: Vec<Statement>,
     facts: FxHashMap<Fact, Known>,
@@ -99,6 +101,7 @@ impl Planner {
             subject,
             mode: Mode::default(),
             read: FxHashSet::default(),
+            route: Route::default(),
             block: Vec::new(),
             facts: FxHashMap::default(),
             learnt: Vec::new(),

@@ -46,7 +46,9 @@ fn mark(block: &[Statement], needed: &mut Variables) -> bool {
                 vec![offset, value]
             }
             Statement::Print(Output::Text(_)) => Vec::new(),
-            Statement::Return(values) => values.iter().collect(),
+            Statement::Return(values) | Statement::Walk { args: values, .. } => {
+                values.iter().collect()
+            }
         };
         acts |=
             !operands.is_empty() || matches!(statement, Statement::Print(_) | Statement::Return(_));

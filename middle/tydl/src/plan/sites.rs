@@ -170,6 +170,9 @@ impl Planner {
     /// Where the room of a field that is no overlay ends. An absent field ends where it starts.
     pub fn field_end(&mut self, site: SiteId, index: usize) -> Position {
         self.remember(Fact::FieldEnd(site, index), |this| {
+            if let Some(end) = this.walk_to_end(site, index) {
+                return end;
+            }
             let field = this.field(site, index);
             let (start, is_present) = (this.start(field), this.condition(site, index));
             match is_present.as_int() {
