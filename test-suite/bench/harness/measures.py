@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import geometric_mean
 
-from . import large_program
+from . import large_program, scale
 from .catalog import CORE, TWIN_FILES, Benchmark
 from .tables import Goal, print_table, worst
 from .timing import Command, Failure, Sample, Stopwatch, execute
@@ -136,6 +136,10 @@ def check_time(suite: Suite) -> list[Goal]:
     ]
 
 
+def growth(suite: Suite) -> list[Goal]:
+    return scale.growth(suite.toolchain, suite.stopwatch)
+
+
 def checks_removed(suite: Suite) -> list[Goal]:
     counts = {b.name: count_checks(suite.toolchain, b) for b in suite.benchmarks}
     counts["all"] = [sum(column) for column in zip(*counts.values(), strict=True)]
@@ -162,5 +166,6 @@ MEASURES = {
     "memory": peak_memory,
     "build": build_time,
     "check": check_time,
+    "scale": growth,
     "removed": checks_removed,
 }
