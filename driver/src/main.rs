@@ -48,7 +48,10 @@ fn print_help(help: &clap::Error) -> Result<(), Failure> {
 }
 
 fn on_large_stack(command_line: &CommandLine) -> Result<(), Failure> {
-    panic::set_hook(Box::new(|panic| Failure::Internal(panic.to_string()).print()));
+    panic::set_hook(Box::new(|panic| {
+        let place = langc_opt::activity().map(|it| format!("{it}, ")).unwrap_or_default();
+        Failure::Internal(format!("{place}{panic}")).print();
+    }));
     let start = |stack_bytes| {
         let command_line = command_line.clone();
         thread::Builder::new().stack_size(stack_bytes).spawn(|| dispatch(command_line))

@@ -28,7 +28,7 @@ impl<'a, 'c> Translator<'a, 'c> {
     pub(super) fn call_site(&self, call: &Call, places: &[PointerValue<'c>]) -> CallSiteValue<'c> {
         let (ir, unit, abi) = (self.ir, self.unit, self.callee_abi(&call.callee));
         let args = call.args.iter().zip(&abi.signature.params);
-        let args = args.map(|(&arg, &ty)| self.converted(arg, ty).into());
+        let args = args.map(|(&arg, &ty)| self.argument(arg, ty).into());
         let args: Vec<BasicMetadataValueEnum> =
             args.chain(places.iter().map(|&p| p.into())).collect();
         let site = match call.callee {
@@ -51,6 +51,17 @@ impl<'a, 'c> Translator<'a, 'c> {
         };
         site.set_call_convention(abi.convention as u32);
         site
+    }
+
+    /// LLVM's quick instruction selector passes a truth value only if that has just been truncated.
+    /// Any other call it leaves to the full selector, which is ten times as slow.
+    fn argument(&self, arg: Value, ty: Type) -> BasicValueEnum<'c> {
+        let (ir, value) = (self.ir, self.converted(arg, ty));
+        if !self.is_unoptimized || value.get_type() != ir.context.bool_type().into() {
+            return value;
+        }
+        let byte = ir.builder.build_int_z_extend(value.into_int_value(), ir.context.i8_type(), "");
+        built(ir.builder.build_int_truncate(built(byte), ir.context.bool_type(), "")).into()
     }
 
     pub(super) fn call(&mut self, call: &Call) -> Returned<'c> {

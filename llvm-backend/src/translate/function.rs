@@ -15,8 +15,8 @@ use inkwell::builder::Builder;
 use inkwell::types::BasicTypeEnum;
 use inkwell::values::{BasicValueEnum, FunctionValue, IntValue, PhiValue, PointerValue};
 use langc_ssa::{
-    Block, Body, Cfg, Constant, FuncId, Function, Interval, Linkage, Signature, Slot, Symbol, Type,
-    Value,
+    Block, Body, Cfg, Constant, FuncId, Function, Handling, Interval, Linkage, Signature, Slot,
+    Symbol, Type, Value,
 };
 use rustc_hash::FxHashMap;
 
@@ -43,6 +43,8 @@ pub struct Translator<'a, 'c> {
     pub ir: &'a Emitter<'a, 'c>,
     pub body: &'a Body,
     pub abi: Abi<'a>,
+    /// Whether LLVM will use its quick instruction selector.
+    pub is_unoptimized: bool,
     /// Whether the current block may be part of a loop.
     pub may_repeat: bool,
     /// All blocks but the fallback loops.
@@ -68,6 +70,8 @@ pub(super) fn define<'a, 'c>(
         ir: &unit.ir,
         body,
         abi: unit.abi(&unit.program.functions[id]),
+        is_unoptimized: unit.level == OptLevel::O0
+            || unit.program.functions[id].handling == Handling::Unoptimized,
         may_repeat: false,
         main_blocks: body.main_blocks(),
         result_places: FxHashMap::default(),

@@ -32,7 +32,7 @@ use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::values::{FunctionValue, GlobalValue, PointerValue};
-use langc_ssa::{self as ssa, Effects, FuncId, GlobalId, Symbol, Type};
+use langc_ssa::{self as ssa, Effects, FuncId, GlobalId, Handling, Symbol, Type};
 use rustc_hash::FxHashSet;
 
 /// Values of LLVM's `memory` attribute, which has two bits, read and write, for each kind of memory.
@@ -176,7 +176,12 @@ impl<'c> Unit<'_, 'c> {
         }
         if function.body.is_some() {
             add("uwtable", ASYNCHRONOUS_TABLES);
-            if self.level == OptLevel::Os || function.cold {
+            if function.handling != Handling::Usual {
+                add("noinline", 0);
+            }
+            if function.handling == Handling::Unoptimized {
+                add("optnone", 0);
+            } else if self.level == OptLevel::Os || function.cold {
                 add("optsize", 0);
             }
             return;

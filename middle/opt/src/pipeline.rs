@@ -1,5 +1,6 @@
 //! The table of passes, the rules for their order, and the loop that runs them.
 
+use crate::activity::in_pass;
 use crate::passes::*;
 use crate::report::{CheckReport, count_checks};
 use langc_ssa::{Module, VerifyError, verify};
@@ -57,6 +58,7 @@ const PASSES: &[Pass] = &[
     ("prune", prune::run),
     ("tail-calls", tail_calls::run),
     ("count", count::run),
+    ("switches", switches::run),
     ("simplify", simplify::run),
     ("dead-code", dead_code::run),
     ("number", number::run),
@@ -77,12 +79,14 @@ const PASSES: &[Pass] = &[
     ("sink", sink::run),
     ("carry", carry::run),
     ("widen", widen::run),
+    ("split-early", split::run_early),
+    ("split", split::run),
 ];
 
 /// The passes in order, in stages, each with the lowest level that runs it.
 const SCHEDULE: &[(Level, &str)] = &[
     (Level::O0, "prune tail-calls count"),
-    (Level::O1, "simplify promote number simplify extremes thread dead-code"),
+    (Level::O1, "switches simplify split-early promote number simplify extremes thread dead-code"),
     (Level::O1, "prove propagate number simplify dead-code prune"),
     (
         Level::O2,
@@ -96,10 +100,11 @@ const SCHEDULE: &[(Level, &str)] = &[
     (Level::O2, "version promote number simplify dead-code prove number simplify"),
     (Level::O1, "signatures simplify dead-code prune"),
     (Level::O2, "sink lift carry widen dead-code"),
+    (Level::O1, "split"),
 ];
 
 /// The passes that restate checks for the machine. The report is made before the first of them.
-const LATE_PASSES: &[&str] = &["lift", "carry", "widen"];
+const LATE_PASSES: &[&str] = &["lift", "carry", "widen", "split"];
 
 /// The first of each pair must not run after the second, for the reason given.
 const ORDER: &[(&str, &str, &str)] = &[
@@ -112,6 +117,7 @@ const ORDER: &[(&str, &str, &str)] = &[
     ("version", "lift", "a lifted check fails into the loop, so it would block a batch"),
     ("number", "widen", "value numbering would narrow the types again"),
     ("propagate", "version", "a batch may store values that are outside their ranges"),
+    ("prove", "split", "facts do not pass from one piece to the next"),
 ];
 
 /// The rule of [`ORDER`] that the schedule breaks.
@@ -151,7 +157,7 @@ impl Runner {
     fn run(&mut self, module: &mut Module, passes: &[Pass]) -> Result<(), Error> {
         for &(name, run) in passes {
             let start = Instant::now();
-            run(module);
+            in_pass(name, || run(module));
             match self.times.iter_mut().find(|(pass, _)| *pass == name) {
                 Some((_, total)) => *total += start.elapsed(),
                 None => self.times.push((name, start.elapsed())),

@@ -96,6 +96,7 @@ pub struct Function {
     pub effects: Effects,
     /// Called only on the way to an error.
     pub cold: bool,
+    pub handling: Handling,
     /// The pointer parameters whose memory, if a call changes it, that call reaches in no other way.
     pub unaliased_params: Vec<usize>,
     /// The function of the source that it stands for.
@@ -112,11 +113,22 @@ impl Function {
             linkage,
             effects: Effects::Any,
             cold: false,
+            handling: Handling::Usual,
             unaliased_params: Vec::new(),
             scope: None,
             body: None,
         }
     }
+}
+
+/// How much the backend may do with a function.
+#[derive(Clone, Copy, PartialEq, Eq, Debug)]
+pub enum Handling {
+    Usual,
+    /// It is not inlined.
+    Apart,
+    /// It is neither inlined nor optimized.
+    Unoptimized,
 }
 
 /// Imported and exported functions follow C's convention, with an integer as the smallest C type

@@ -56,6 +56,10 @@ impl CallGraph {
         calls
     }
 
+    pub fn is_called_once(&self, function: FuncId) -> bool {
+        self.call_sites[function] == 1 && !self.open.contains(function)
+    }
+
     fn address_is_taken(&mut self, constant: Constant) {
         if let Constant::Function(id) = constant {
             self.open.insert(id);

@@ -1,7 +1,7 @@
 //! Natural loops.
 
 use super::{Definitions, Graph};
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::{Block, Body, Terminator, Value};
 use rustc_hash::FxHashSet;
 
@@ -36,6 +36,12 @@ impl Loop {
     pub fn always_runs(&self, graph: &Graph, block: Block) -> bool {
         self.latches.iter().all(|&latch| graph.dominates(block, latch))
     }
+}
+
+pub fn blocks_in_loops(body: &Body, graph: &Graph) -> EntitySet<Block> {
+    let mut blocks = EntitySet::new();
+    blocks.extend(find_loops(body, graph).into_iter().flat_map(|it| it.blocks));
+    blocks
 }
 
 /// An inner loop comes before the loops around it.

@@ -6,7 +6,7 @@ use cranelift_entity::SecondaryMap;
 use langc_ssa::*;
 use rustc_hash::FxHashMap;
 
-fn rename(
+pub fn rename(
     data: &mut BlockData,
     mut value: impl FnMut(Value) -> Value,
     block: impl Fn(Block) -> Block,

@@ -64,6 +64,11 @@ impl Emitter<'_> {
         self.pure(Op::Compare(comparison, left, right))
     }
 
+    pub fn bytes_after(&mut self, base: Value, bytes: u64) -> Value {
+        let index = self.body.int(bytes.into());
+        self.typed(Op::Offset { base, index, stride: 1 }, Type::Ptr)
+    }
+
     /// `value`, which is promised to lie in `range`.
     pub fn narrow(&mut self, value: Value, range: Interval) -> Value {
         match self.body.range_of(value).intersect(range) {

@@ -10,14 +10,26 @@ pub use emit::*;
 pub use merger::*;
 pub use substitution::*;
 
+use crate::activity::{enter_function, leave_function};
 use crate::analysis::Graph;
 use langc_ssa::*;
 
-/// Runs `change` on each body, which is out of the module meanwhile.
+/// Runs `change` on each body that is to be optimized, which is out of the module meanwhile.
 pub fn each_body(module: &mut Module, mut change: impl FnMut(&mut Body, &Module)) {
+    each_function(module, |id, body, module| {
+        if module.functions[id].handling != Handling::Unoptimized {
+            change(body, module);
+        }
+    });
+}
+
+/// The same for all bodies, and for a pass that changes more than those. It may add functions.
+pub fn each_function(module: &mut Module, mut change: impl FnMut(FuncId, &mut Body, &mut Module)) {
     for id in module.functions.keys() {
         if let Some(mut body) = module.functions[id].body.take() {
-            change(&mut body, module);
+            enter_function(&module.functions[id].name);
+            change(id, &mut body, module);
+            leave_function();
             module.functions[id].body = Some(body);
         }
     }

@@ -1,12 +1,13 @@
 //! Drops the instructions and block parameters whose values nothing needs.
 
 use crate::analysis::{Graph, direct_callee, is_pure, operands};
-use crate::edit::{each_body, retain_params};
+use crate::edit::{each_function, retain_params};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::*;
 
 pub fn run(module: &mut Module) {
-    each_body(module, remove_dead_code);
+    // Unoptimized functions too, since `signatures` leaves dead code that must not run.
+    each_function(module, |_, body, module| remove_dead_code(body, module));
 }
 
 pub fn remove_dead_code(body: &mut Body, module: &Module) {

@@ -2,9 +2,10 @@
 //! LLVM inlines again later, for the sake of the calls themselves.
 
 use super::simplify::simplify;
+use crate::activity::enter_function;
 use crate::analysis::*;
 use crate::edit::transplant;
-use cranelift_entity::{EntitySet, SecondaryMap};
+use cranelift_entity::SecondaryMap;
 use langc_ssa::debug::{Scope, ScopeData, Tables};
 use langc_ssa::*;
 use rustc_hash::FxHashMap;
@@ -58,20 +59,24 @@ pub fn run(module: &mut Module) {
     }
     let total: usize = measures.values().map(|measure: &Measure| measure.weight).sum();
     let growth_left = FREE_GROWTH + total / 2;
-    let mut inliner = Inliner { calls: &calls, measures, growth_left, debug: &mut module.debug };
+    let debug = &mut module.debug;
+    let mut inliner = Inliner { calls: &calls, measures, growth_left, spent: Vec::new(), debug };
     for &caller in calls.groups.iter().flatten() {
-        let Some(mut body) = module.functions[caller].body.take() else { continue };
+        let function = &mut module.functions[caller];
+        let is_optimized = function.handling != Handling::Unoptimized;
+        let Some(mut body) = function.body.take_if(|_| is_optimized) else { continue };
+        enter_function(&module.functions[caller].name);
         inliner.inline_into(caller, &mut body, |callee| {
-            module.functions[callee]
-                .body
-                .as_ref()
-                .filter(|_| !calls.recursive.contains(callee) && !module.functions[callee].cold)
+            let Function { body, cold, handling, .. } = &module.functions[callee];
+            let is_usual = !cold && *handling == Handling::Usual;
+            body.as_ref().filter(|_| is_usual && !calls.recursive.contains(callee))
         });
         if calls.recursive.contains(caller) && inliner.measures[caller].is_short_recursion() {
             let own = body.clone();
             inliner.inline_into(caller, &mut body, |callee| (callee == caller).then_some(&own));
         }
         module.functions[caller].body = Some(body);
+        inliner.spent.drain(..).for_each(|callee| module.functions[callee].body = None);
     }
 }
 
@@ -79,6 +84,8 @@ struct Inliner<'a> {
     calls: &'a CallGraph,
     measures: SecondaryMap<FuncId, Measure>,
     growth_left: usize,
+    /// The callees whose only call has been inlined. In a chain, each holds all those below it.
+    spent: Vec<FuncId>,
     debug: &'a mut Tables,
 }
 
@@ -90,8 +97,7 @@ impl Inliner<'_> {
         body: &mut Body,
         offered: impl Fn(FuncId) -> Option<&'m Body>,
     ) {
-        let mut in_loops = EntitySet::new();
-        in_loops.extend(find_loops(body, &Graph::new(body)).into_iter().flat_map(|it| it.blocks));
+        let in_loops = blocks_in_loops(body, &Graph::new(body));
         let before = body.blocks.len();
         for block in usual_blocks(body).iter() {
             let choose = |inliner: &mut Self, call: &Call| {
@@ -132,7 +138,7 @@ impl Inliner<'_> {
     /// Whether the call is worth inlining. If so, it is paid for.
     fn accepts(&mut self, caller: FuncId, callee: FuncId, call: &Call, in_loop: bool) -> bool {
         let Measure { weight, has_loop, frame_bytes, has_tail_call } = self.measures[callee];
-        let is_only_call = self.calls.call_sites[callee] == 1 && !self.calls.open.contains(callee);
+        let is_only_call = self.calls.is_called_once(callee);
         let growth = if is_only_call { 0 } else { weight.saturating_sub(3 + call.args.len()) };
         let limit = match () {
             _ if is_only_call => ONLY_CALL,
@@ -149,6 +155,7 @@ impl Inliner<'_> {
             && growth <= self.growth_left;
         if is_accepted {
             self.growth_left -= growth;
+            self.spent.extend((is_only_call && callee != caller).then_some(callee));
             self.measures[caller].weight += weight;
         }
         is_accepted

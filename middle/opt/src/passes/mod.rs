@@ -1,4 +1,4 @@
-//! One pass a module, each with one entry point, `run`.
+//! One pass a module, whose entry point is `run`.
 
 pub mod carry;
 pub mod count;
@@ -17,7 +17,9 @@ pub mod share;
 pub mod signatures;
 pub mod simplify;
 pub mod sink;
+pub mod split;
 pub mod stack;
+pub mod switches;
 pub mod tail_calls;
 pub mod thread;
 pub mod unroll;

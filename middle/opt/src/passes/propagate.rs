@@ -3,7 +3,7 @@
 
 use crate::analysis::flow::{Fact, Findings, Site, can_be_callee};
 use crate::analysis::{CallGraph, narrowed};
-use crate::edit::{Emitter, block_before};
+use crate::edit::{Emitter, block_before, each_function};
 use langc_ssa::*;
 
 /// A call with more possible callees stays indirect.
@@ -12,13 +12,12 @@ const MAX_CALLEES: usize = 4;
 pub fn run(module: &mut Module) {
     let findings = Findings::new(module);
     let open = CallGraph::new(module).open;
-    for id in module.functions.keys() {
-        let Some(mut body) = module.functions[id].body.take() else { continue };
-        let blocks = Cfg::new(&body).order().to_vec();
+    each_function(module, |id, body, module| {
+        let blocks = Cfg::new(body).order().to_vec();
         let pass =
             Propagation { module, findings: &findings, id, known_values: body.value_count() };
-        blocks.iter().for_each(|&block| pass.refine_values(&mut body, block));
-        blocks.iter().for_each(|&block| pass.devirtualize(&mut body, block));
+        blocks.iter().for_each(|&block| pass.refine_values(body, block));
+        blocks.iter().for_each(|&block| pass.devirtualize(body, block));
         let function = &mut module.functions[id];
         if !open.contains(id) {
             let Signature { params, results, .. } = &mut function.signature;
@@ -29,8 +28,7 @@ pub fn run(module: &mut Module) {
                 *ty = refined(*ty, findings.result(id, index));
             }
         }
-        function.body = Some(body);
-    }
+    });
 }
 
 fn refined(ty: Type, fact: &Fact) -> Type {

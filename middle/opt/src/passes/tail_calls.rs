@@ -2,6 +2,7 @@
 //! loop. One that is on no cycle of tail calls adds at most one frame, so it becomes an ordinary
 //! call, which can borrow its arguments and be inlined.
 
+use crate::activity::enter_function;
 use crate::analysis::Targets;
 use cranelift_entity::EntityRef;
 use langc_ssa::*;
@@ -16,6 +17,7 @@ pub fn run(module: &mut Module) {
     let cycles = cycles(module, &targets);
     for (id, function) in &mut module.functions {
         let Some(body) = &mut function.body else { continue };
+        enter_function(&function.name);
         make_loop(id, body);
         let leaves_cycle = |(block, call): (Block, &Call)| {
             let target = targets.of(&call.callee);

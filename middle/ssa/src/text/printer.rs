@@ -142,6 +142,9 @@ impl<'a> ModuleNames<'a> {
         if function.cold {
             f.write_str(" cold")?;
         }
+        if function.handling != Handling::Usual {
+            write!(f, " {}", function.handling.word())?;
+        }
         if !function.unaliased_params.is_empty() {
             write!(f, " unaliased({})", list(&function.unaliased_params, |index| index))?;
         }

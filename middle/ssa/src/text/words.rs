@@ -2,8 +2,8 @@
 
 use crate::debug::Operator;
 use crate::{
-    AccessMode, CheckKind, Comparison, CountedOp, Effects, FloatOp, FloatUnaryOp, IntOp, Linkage,
-    Scalar,
+    AccessMode, CheckKind, Comparison, CountedOp, Effects, FloatOp, FloatUnaryOp, Handling, IntOp,
+    Linkage, Scalar,
 };
 
 pub trait Word: Copy + PartialEq + 'static {
@@ -49,6 +49,7 @@ words! {
     }
     Linkage { Internal "internal" Callback "callback" Exported "exported" Imported "imported" }
     Effects { Reads "reads" Private "private" WritesArguments "writes_arguments" Any "any" }
+    Handling { Usual "usual" Apart "apart" Unoptimized "unoptimized" }
 }
 
 impl Word for Scalar {

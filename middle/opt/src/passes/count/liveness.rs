@@ -14,14 +14,9 @@ impl Liveness {
     /// linear in the total size of the live ranges.
     pub fn new(body: &Body, cfg: &Cfg, subject: impl Fn(Value) -> Option<Value>) -> Self {
         let homes = homes(body, cfg);
-        let mut uses = Vec::new();
-        for &block in cfg.order() {
-            body.blocks[block].for_each_operand(|it| uses.extend(subject(it).zip(Some(block))));
-        }
-        uses.sort_unstable();
         let mut live = SecondaryMap::<Block, Vec<Value>>::new();
         let mut pending = Vec::new();
-        for (value, block) in uses {
+        for (value, block) in uses(body, cfg, subject) {
             pending.push(block);
             while let Some(block) = pending.pop() {
                 if homes[value] != block && live[block].last() != Some(&value) {
@@ -41,6 +36,20 @@ impl Liveness {
     pub fn after(&self, terminator: &Terminator) -> Live {
         terminator.successors().iter().flat_map(|&next| &self.0[next]).copied().collect()
     }
+}
+
+/// The `subject` of each operand with its block, sorted.
+pub fn uses(
+    body: &Body,
+    cfg: &Cfg,
+    subject: impl Fn(Value) -> Option<Value>,
+) -> Vec<(Value, Block)> {
+    let mut uses = Vec::new();
+    for &block in cfg.order() {
+        body.blocks[block].for_each_operand(|it| uses.extend(subject(it).zip(Some(block))));
+    }
+    uses.sort_unstable();
+    uses
 }
 
 /// The block that defines each value.

@@ -8,7 +8,9 @@ mod conventions;
 mod holdings;
 mod liveness;
 mod place;
+mod table;
 
+use crate::activity::enter_function;
 use crate::edit::Substitution;
 use conventions::Conventions;
 use cranelift_entity::EntityRef;
@@ -26,9 +28,11 @@ pub fn run(module: &mut Module) {
         return;
     }
     let updates = [Runtime::Retain, Runtime::Release].map(|function| import(module, function));
+    table::move_long_lived_values(module, updates[1]);
     let conventions = Conventions::infer(module);
     for (id, function) in &mut module.functions {
         if let Some(body) = &mut function.body {
+            enter_function(&function.name);
             if counted_values(body).next().is_some() {
                 let cfg = Cfg::new(body);
                 let holdings = Holdings::new(id, body, &cfg, &conventions);

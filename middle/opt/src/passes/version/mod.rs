@@ -33,17 +33,18 @@ pub fn run(module: &mut Module) {
     let blocks =
         module.functions.values().flat_map(|it| &it.body).flat_map(|it| it.blocks.values());
     let mut growth_left = FREE_GROWTH + blocks.map(weight).sum::<usize>() / 4;
-    for id in module.functions.keys() {
-        let Some(mut body) = module.functions[id].body.take() else { continue };
-        let pairs = copy_loops(&mut body, &mut growth_left);
+    each_function(module, |id, body, module| {
+        if module.functions[id].handling == Handling::Unoptimized {
+            return;
+        }
+        let pairs = copy_loops(body, &mut growth_left);
         if !pairs.is_empty() {
             let is_recursive = recursion.includes(id);
             let context =
                 Context { module, writes: &writes, still_read: &still_read[id], is_recursive };
-            improve_twins(&mut body, &context, &pairs);
+            improve_twins(body, &context, &pairs);
         }
-        module.functions[id].body = Some(body);
-    }
+    });
 }
 
 struct Context<'a> {
