@@ -4,6 +4,7 @@ use crate::offer::{Action, Description};
 use crate::plan::{Expr, Op, Output, Plan, Problem, Statement, Table, Variable, entry_range};
 use crate::shape::Order;
 use langc_frontend::SourceMap;
+use langc_shared::location;
 use langc_ssa::counted::Code;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{
@@ -25,7 +26,7 @@ pub fn define(
 ) {
     let accessor = &description.accessors[plan.function];
     let span = description.paths[accessor.path].span;
-    let place = out.location(sources[span.file].name(), sources[span.file].position(span.start));
+    let place = location(out, sources, span);
     let mut code = Code::offered(out, function, &accessor.name);
     code.location = Some(place);
     code.describe(&accessor.name, place);
@@ -33,7 +34,7 @@ pub fn define(
     let mut params = code.params().to_vec();
     let data = params.remove(0);
     let source = (accessor.action == Action::Fill).then(|| params.remove(plan.inputs.len() - 1));
-    let mut printer = Printer {
+    let mut lowerer = Lowerer {
         code,
         plan,
         action: accessor.action,
@@ -44,8 +45,8 @@ pub fn define(
         tables: FxHashMap::default(),
         digits: None,
     };
-    printer.block(&plan.body);
-    printer.code.finish();
+    lowerer.block(&plan.body);
+    lowerer.code.finish();
 }
 
 /// A program that runs the plan of a `dump` function on its standard input.
@@ -74,7 +75,7 @@ pub fn dump_program(
     out.module
 }
 
-struct Printer<'a, 'm> {
+struct Lowerer<'a, 'm> {
     code: Code<'m>,
     plan: &'a Plan,
     action: Action,
@@ -92,7 +93,7 @@ fn access(bytes: u8) -> Access {
     Access { scalar: Scalar::Int { bits: 8 * bytes, signed: false }, region: None, mode }
 }
 
-impl Printer<'_, '_> {
+impl Lowerer<'_, '_> {
     fn block(&mut self, statements: &[Statement]) {
         statements.iter().for_each(|statement| self.statement(statement));
     }
@@ -189,10 +190,7 @@ impl Printer<'_, '_> {
             // It is short enough to stay inside the text, which so has nothing to free.
             Output::Number(real) => {
                 let (text, number) = (self.code.start_text(), self.value(real));
-                let (number, shortest) =
-                    (self.code.round_to_float(number, Type::F64), self.code.int(-1));
-                let is_single = self.code.int(real.ty() == Type::F32);
-                self.code.runtime(Runtime::TextReal, &[text, number, is_single, shortest, no, no]);
+                self.code.add_real(text, number);
                 let finished = self.code.runtime(Runtime::TextFinish, &[text]);
                 [finished[0], finished[1]]
             }
