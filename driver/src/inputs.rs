@@ -31,6 +31,7 @@ impl Language {
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum FileKind {
     Source(Language),
+    /// C or assembly.
     C,
     /// An object file or a library.
     Linkable,
@@ -51,6 +52,16 @@ impl FileKind {
             _ => return None,
         })
     }
+
+    /// What a file on the command line is if `-x` does not claim it: assembly, or `libx.so.1`.
+    fn by_custom(path: &Path) -> Option<Self> {
+        let is_versioned = path.file_name()?.to_string_lossy().contains(".so.");
+        is_assembly(path).then_some(Self::C).or(is_versioned.then_some(Self::Linkable))
+    }
+}
+
+pub fn is_assembly(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("s"))
 }
 
 pub struct Inputs {
@@ -74,13 +85,21 @@ impl Inputs {
             let is_generic =
                 path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("src"));
             let (told, shown) = (options.language.map(FileKind::Source), FileKind::of(path));
-            match if is_generic { told.or(shown) } else { shown.or(told) } {
+            match if is_generic {
+                told.or(shown)
+            } else {
+                shown.or(told).or_else(|| FileKind::by_custom(path))
+            } {
                 Some(FileKind::Source(language)) => {
                     languages.push(language);
                     sources.push((path.clone(), language));
                 }
                 Some(FileKind::C) => c_files.push(path.clone()),
                 Some(FileKind::Linkable) => linkables.push(path.clone()),
+                None if path.extension().is_some_and(|it| it == "cpp" || it == "cc") => {
+                    let message = "is C++; compile it to an object, and link that with `-l stdc++`";
+                    return Err(Failure::Usage(format!("`{}` {message}", path.display())));
+                }
                 None => {
                     return Err(Failure::Usage(format!(
                         "the extension of `{}` does not say its language; rename it to end in .src or .lm, or pass `-x lumi`",

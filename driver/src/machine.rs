@@ -68,6 +68,7 @@ fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
         inputs: &session.inputs.linkables,
         library_folders: &options.library_folders,
         libraries: &options.libraries,
+        runs_here: options.run,
     };
     let bytes = match emit {
         Emit::Shared => linker.shared_library(&job, &options.library_name())?,

@@ -1,9 +1,10 @@
-//! Compiles C.
+//! Compiles C and assembly.
 
 use super::bare_metal::Headers;
 use super::tools::llvm_tool;
 use super::{HeaderLog, Outcome, Process, as_operand, linux};
 use crate::failure::Failure;
+use crate::inputs::is_assembly;
 use crate::options::Options;
 use crate::render::{self, Kind};
 use langc_llvm::{Arch, OptLevel, Target};
@@ -24,7 +25,7 @@ impl Clang<'_> {
             source.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
         let Outcome { product, messages } = match has_awkward_name {
             true => self.compile_piped(source)?,
-            false => self.run(&[as_operand(source).as_os_str()], &[])?,
+            false => self.run(&[language(source), as_operand(source).as_os_str()], &[])?,
         };
         render::tool_messages(Kind::Clang, &messages);
         product.ok_or_else(|| Failure::Build(format!("cannot compile `{}`", source.display())))
@@ -33,7 +34,7 @@ impl Clang<'_> {
     /// Compiles generated C to bitcode that the backend can link in and optimize with the program.
     pub fn compile_to_bitcode(&self, text: &str, flags: &[&str]) -> Result<Outcome, Failure> {
         // C reaches the program's memory under types of its own choosing.
-        let own = ["-emit-llvm", "-fno-strict-aliasing", "-Xclang", "-disable-llvm-passes"];
+        let own = ["-xc", "-emit-llvm", "-fno-strict-aliasing", "-Xclang", "-disable-llvm-passes"];
         let arguments: Vec<_> = own.iter().chain(flags).chain(&["-"]).map(OsStr::new).collect();
         self.run(&arguments, text.as_bytes())
     }
@@ -47,7 +48,7 @@ impl Clang<'_> {
         let mut text = format!("#line 1 \"{name}\"\n").into_bytes();
         text.extend(content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&content));
         let folder = as_operand(&source.with_file_name(""));
-        self.run(&["-iquote".as_ref(), folder.as_os_str(), "-".as_ref()], &text)
+        self.run(&[language(source), "-iquote".as_ref(), folder.as_os_str(), "-".as_ref()], &text)
     }
 
     fn run(&self, arguments: &[&OsStr], input: &[u8]) -> Result<Outcome, Failure> {
@@ -83,11 +84,15 @@ impl Clang<'_> {
         } else {
             command.args(["-fPIC", "-fno-semantic-interposition"]);
         }
-        command.args(["-c", "-o", "-", "-x", "c"]).args(arguments);
+        command.args(["-c", "-o", "-"]).args(arguments);
         let outcome = Process::start("clang", command)?.finish(input)?;
         if outcome.product.is_none() && headers.is_none() {
             linux::require_libc(board)?;
         }
         Ok(outcome)
     }
+}
+
+fn language(source: &Path) -> &'static OsStr {
+    OsStr::new(if is_assembly(source) { "-xassembler-with-cpp" } else { "-xc" })
 }

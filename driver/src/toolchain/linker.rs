@@ -22,6 +22,14 @@ pub struct LinkJob<'a> {
     pub inputs: &'a [PathBuf],
     pub library_folders: &'a [PathBuf],
     pub libraries: &'a [String],
+    /// The program is for `--run`, so it finds its shared libraries where the linker did.
+    pub runs_here: bool,
+}
+
+impl LinkJob<'_> {
+    pub fn has_foreign_code(&self) -> bool {
+        !(self.compiled.is_empty() && self.inputs.is_empty() && self.libraries.is_empty())
+    }
 }
 
 /// What a system adds to a link.
@@ -70,8 +78,11 @@ impl<'a> Linker<'a> {
             bare_metal::prepare(&mut self)?
         } else {
             let form = if self.board.is_static { Form::Static } else { Form::Dynamic };
-            linux::prepare(&mut self, form, job.program.needs.libm)?
+            linux::prepare(&mut self, form, job)?
         };
+        if job.runs_here {
+            self.add_search_paths(job);
+        }
         self.link(job, &runtimes, system)
     }
 
@@ -79,7 +90,7 @@ impl<'a> Linker<'a> {
     pub fn shared_library(mut self, job: &LinkJob, name: &OsStr) -> Result<Vec<u8>, Failure> {
         self.add_board_script();
         self.add_option("--soname=", name);
-        let system = linux::prepare(&mut self, Form::SharedLibrary, job.program.needs.libm)?;
+        let system = linux::prepare(&mut self, Form::SharedLibrary, job)?;
         self.link(job, &[], system)
     }
 
@@ -128,6 +139,17 @@ impl<'a> Linker<'a> {
         self.script.append(text.as_bytes())
     }
 
+    fn add_search_paths(&mut self, job: &LinkJob) {
+        let beside_inputs = job.inputs.iter().map(|input| input.with_file_name("."));
+        for folder in job.library_folders.iter().cloned().chain(beside_inputs) {
+            // The loader would split a path at `:`, and expand `$`.
+            let is_plain = |path: &PathBuf| !path.to_string_lossy().contains([':', '$']);
+            if let Some(path) = fs::canonicalize(folder).ok().filter(is_plain) {
+                self.add_option("-rpath=", path.as_os_str());
+            }
+        }
+    }
+
     fn add_board_script(&mut self) {
         if let Some(path) = &self.board.linker_script {
             self.add([Path::new("-T"), &as_operand(path)]);
@@ -156,7 +178,14 @@ impl<'a> Linker<'a> {
         members.extend(runtimes.iter().map(|&(name, object)| (name.to_owned(), object)));
         self.add_members(&members)?;
         self.add(job.inputs.iter().map(|input| as_operand(input)));
-        self.add(job.libraries.iter().map(|name| format!("--library={name}")));
+        let is_built_in = |name: &String| {
+            self.board.target == Target::BareMetal
+                && self.board.sysroot.is_none()
+                && job.library_folders.is_empty()
+                && ["c", "m", "gcc"].contains(&name.as_str())
+        };
+        let libraries = Vec::from_iter(job.libraries.iter().filter(|name| !is_built_in(name)));
+        self.add(libraries.iter().map(|name| format!("--library={name}")));
         self.add(system.after);
         self.finish()
     }

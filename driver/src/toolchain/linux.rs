@@ -1,6 +1,6 @@
 //! What a program for Linux is linked with: glibc, and GCC's or LLVM's helpers.
 
-use super::linker::{Linker, SystemFiles};
+use super::linker::{LinkJob, Linker, SystemFiles};
 use super::tools::{LLVM_FOLDER, missing, package_for};
 use crate::failure::Failure;
 use crate::options::Board;
@@ -17,7 +17,7 @@ pub enum Form {
 }
 
 /// Sets the linker's options, and gives the files.
-pub fn prepare(linker: &mut Linker, form: Form, needs_libm: bool) -> Result<SystemFiles, Failure> {
+pub fn prepare(linker: &mut Linker, form: Form, job: &LinkJob) -> Result<SystemFiles, Failure> {
     let board = linker.board;
     let libc = Libc::find(board)?;
     let [begin, end, helpers] =
@@ -47,16 +47,19 @@ pub fn prepare(linker: &mut Linker, form: Form, needs_libm: bool) -> Result<Syst
     let mut before: Vec<_> = start.map(|name| libc.file(name)).into_iter().collect();
     before.extend([libc.file("crti.o"), Ok(begin.into())]);
     let mut after = Vec::new();
-    if needs_libm {
+    if job.program.needs.libm {
         after.extend(["--as-needed".into(), libc.library("m", form)?, "--no-as-needed".into()]);
     }
     after.extend([helpers.clone().into(), libc.library("c", form)?]);
-    if form == Form::Static {
-        after.extend(
-            Some(helpers.with_file_name("libgcc_eh.a")).filter(|it| it.is_file()).map(Into::into),
-        );
-    } else if board.sysroot.is_some() {
+    if form != Form::Static && board.sysroot.is_some() {
         after.push(libc.file("libc_nonshared.a")?);
+    }
+    // Static glibc needs an unwinder, and so may the user's objects.
+    if form == Form::Static {
+        let unwinder = helpers.with_file_name("libgcc_eh.a");
+        after.extend(unwinder.is_file().then(|| unwinder.into()));
+    } else if let (true, Ok(unwinder)) = (job.has_foreign_code(), libc.file("libgcc_s.so.1")) {
+        after.extend(["--as-needed".into(), unwinder, "--no-as-needed".into()]);
     }
     after.extend([end.into(), libc.file("crtn.o")?]);
     let mut folders = libc.folders;
@@ -136,7 +139,7 @@ fn lacks(board: &Board, what: &str) -> Failure {
         None => missing(&what, &package_for(board.target, "libc6-dev")),
         Some(root) => Failure::Build(format!(
             "cannot find {what} in the sysroot `{}`; install `libc6-dev` on the board, and copy \
-             its /lib, /usr/lib and /usr/include",
+             its /lib, /usr/lib and /usr/include, or name the right machine with `--target`",
             root.display()
         )),
     }

@@ -5,8 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
-// Compiled code touches every 4 KiB of a large frame, so it cannot step over the guard.
-enum { GUARD_BITS = 13, GUARD_BYTES = 1 << GUARD_BITS };
+// Compiled code touches every 4 KiB of a large frame, so it cannot step over a guard this wide.
+enum { GUARD_BITS = 13 };
 // A watchpoint on all reads and writes by EL1, and the switches that let it raise an exception.
 enum { WATCH_EVERY_ACCESS = 1 | 1 << 1 | 3 << 3 | 0xff << 5, WATCH_MASK_SHIFT = 24 };
 enum { DEBUG_KERNEL = 1 << 13, DEBUG_MONITOR = 1 << 15 };
@@ -14,7 +14,8 @@ enum { DEBUG_KERNEL = 1 << 13, DEBUG_MONITOR = 1 << 15 };
 enum { CLASS_SHIFT = 26, DATA_ABORT = 0x25, WATCHPOINT = 0x35, CAUSE_MASK = 0x3f, MISALIGNED = 0x21 };
 enum : uint32_t { SEMIHOSTING_CALL = 0xd45e0000, PSCI_SYSTEM_OFF = 0x84000008 };
 
-extern char __data_load[], __data_start[], __data_end[], __bss_start[], __bss_end[], __stack_bottom[];
+extern char __data_load[], __data_start[], __data_end[], __bss_start[], __bss_end[];
+extern char __stack_bottom[], __stack_top[];
 extern void (*__init_array_start[])(void), (*__init_array_end[])(void);
 int main(int count, char **arguments);
 
@@ -24,9 +25,12 @@ int main(int count, char **arguments);
 
 // With the MMU off there is no guard page, but a watchpoint can cover the end of the stack.
 static void guard_stack(void) {
+    uintptr_t quarter = ((uintptr_t)__stack_top - (uintptr_t)__stack_bottom) / 4;
+    uint64_t bits = GUARD_BITS;
+    if (quarter < 1 << bits) bits = 63 - __builtin_clzll(quarter / 2 | 8);
     __builtin_arm_wsr64("oslar_el1", 0);
-    __builtin_arm_wsr64("dbgwvr0_el1", __builtin_align_up((uintptr_t)__stack_bottom, GUARD_BYTES));
-    __builtin_arm_wsr64("dbgwcr0_el1", WATCH_EVERY_ACCESS | GUARD_BITS << WATCH_MASK_SHIFT);
+    __builtin_arm_wsr64("dbgwvr0_el1", __builtin_align_up((uintptr_t)__stack_bottom, 1 << bits));
+    __builtin_arm_wsr64("dbgwcr0_el1", WATCH_EVERY_ACCESS | bits << WATCH_MASK_SHIFT);
     __builtin_arm_wsr64("mdscr_el1", DEBUG_KERNEL | DEBUG_MONITOR);
     __asm__ volatile("isb; msr daifclr, #8" ::: "memory");
 }

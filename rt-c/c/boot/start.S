@@ -8,6 +8,7 @@
 #define HCR_EL1_IS_AARCH64 (1 << 31)
 #define CPTR_NO_TRAPS 0x33ff
 #define CNTHCTL_EL1_TIMERS 3
+#define CLASS_HVC 0x16
 #define CPACR_FLOATING_POINT (3 << 20)
 // The reserved bits, the instruction cache, and faults for a misaligned access or stack.
 #define SCTLR_STRICT (0x30d00800 | 1 << 12 | 1 << 3 | 1 << 1)
@@ -24,6 +25,7 @@ _start:
 
     mov x1, #EL1_MASKED
     adr x2, .Lat_el1
+    ldr x4, =lang_vectors
     mrs x3, CurrentEL
     cmp x3, #1 << 2
     b.eq .Lat_el1
@@ -39,6 +41,7 @@ _start:
     msr cnthctl_el2, x0
     msr cntvoff_el2, xzr
     msr mdcr_el2, xzr
+    msr vbar_el2, x4
     cmp x3, #2 << 2
     b.ne .Lleave_el3
     msr spsr_el2, x1
@@ -49,6 +52,7 @@ _start:
     msr scr_el3, x0
     msr cptr_el3, xzr
     msr mdcr_el3, xzr
+    msr vbar_el3, x4
     msr spsr_el3, x1
     msr elr_el3, x2
     eret
@@ -59,8 +63,9 @@ _start:
     msr sctlr_el1, x0
     mov x0, #CPACR_FLOATING_POINT
     msr cpacr_el1, x0
-    ldr x0, =lang_vectors
-    msr vbar_el1, x0
+    msr vbar_el1, x4
+    ldr x0, =__thread_pointer
+    msr tpidr_el0, x0
     isb
     msr fpcr, xzr
     bl .Lreset_stack
@@ -71,8 +76,21 @@ _start:
 
 // No exception is resumed, and the stack may be what has run out.
 .Lexception:
+    mrs x1, CurrentEL
+    cmp x1, #2 << 2
+    b.hi .Lsleep
+    b.eq .Lask_firmware
     bl .Lreset_stack
     bl lang_exception
+
+// EL2 passes on the request to power off. If nothing takes it, the next exception ends in sleep.
+.Lask_firmware:
+    mrs x1, esr_el2
+    lsr x1, x1, #26
+    cmp x1, #CLASS_HVC
+    b.ne .Lsleep
+    smc #0
+    b .Lsleep
 
 .Lreset_stack:
     ldr x0, =__stack_top

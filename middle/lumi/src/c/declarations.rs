@@ -11,8 +11,16 @@ pub fn directives_and_types(code: &str) -> Vec<String> {
             kept.extend(declaration.is_empty().then(|| piece.text.trim_end().to_owned()));
             continue;
         }
+        if let [keyword] = &declaration[..]
+            && keyword.text == "_Pragma"
+        {
+            kept.push(code[keyword.start..piece.end].to_owned());
+            declaration.clear();
+            continue;
+        }
         let is_body = piece.text.starts_with('{')
-            && without_attributes(&declaration).last().is_some_and(|it| it.text.starts_with('('));
+            && declaration.last().is_some_and(|last| last.text.starts_with('('))
+            && !without_attributes(&declaration).last().is_some_and(|last| last.is_tag());
         if piece.text == ";" || is_body {
             kept.extend(
                 defined_type(&declaration).map(|(from, to)| format!("{};", &code[from..to])),
@@ -32,20 +40,25 @@ fn defined_type(declaration: &[Piece]) -> Option<(usize, usize)> {
     if plain.iter().any(|piece| piece.text == "typedef") {
         return Some(whole);
     }
-    let tag = plain.iter().position(|piece| ["struct", "union", "enum"].contains(&piece.text))?;
+    let tag = plain.iter().position(|piece| piece.is_tag())?;
     let is_members = |piece: &&Piece| piece.text.starts_with('{');
     let Some(members) = plain[tag..].iter().take(3).position(is_members) else {
-        return (tag == 0 && plain.len() == 2).then_some(whole);
+        return (tag == 0 && plain.len() <= 2 && declaration.len() == 2).then_some(whole);
     };
     // It ends before the variable that it may declare.
     let next = plain.get(tag + members + 1).map_or(whole.1, |piece| piece.start);
-    let last = declaration.iter().rfind(|piece| piece.end <= next)?;
+    let is_variable =
+        plain.get(tag + members + 1).is_some_and(|it| it.text.starts_with(['=', '[']));
+    let end = if is_variable { plain[tag + members].end } else { next };
+    let last = declaration.iter().rfind(|piece| piece.end <= end)?;
     Some((plain[tag].start, last.end))
 }
 
 fn without_attributes<'p, 'c>(pieces: &'p [Piece<'c>]) -> Vec<&'p Piece<'c>> {
-    let is_keyword = |index: usize| pieces[index].text.starts_with("__attribute");
-    let is_plain = |&index: &usize| !(index.saturating_sub(1)..=index).any(is_keyword);
+    let is_plain = |&index: &usize| {
+        let has_arguments = index > 0 && pieces[index].text.starts_with('(');
+        !pieces[index - usize::from(has_arguments)].may_be_attribute()
+    };
     (0..pieces.len()).filter(is_plain).map(|index| &pieces[index]).collect()
 }
 
@@ -57,6 +70,16 @@ struct Piece<'c> {
 }
 
 impl<'c> Piece<'c> {
+    fn is_tag(&self) -> bool {
+        ["struct", "union", "enum"].contains(&self.text)
+    }
+
+    /// By custom, a name in capitals is a macro, such as `PACKED`.
+    fn may_be_attribute(&self) -> bool {
+        self.text.starts_with(|first: char| first == '_' || first.is_ascii_uppercase())
+            && (self.text.starts_with("__") || !self.text.contains(char::is_lowercase))
+    }
+
     fn after(code: &'c str, position: usize) -> Option<Self> {
         let (mut start, mut end, mut depth) = (None, position, 0_usize);
         while start.is_none() || depth > 0 {

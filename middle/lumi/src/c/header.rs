@@ -1,15 +1,16 @@
 //! Writes the header through which C and C++ call the exports.
 
 use super::declarations::directives_and_types;
-use super::shim::{self, Needs, ShimCompiler, Wrapper};
+use super::shim::{self, Findings, LAYOUTS, Needs, ShimCompiler, Wrapper};
 use super::{c_name, number_type, parameter_list};
 use crate::tree::{
-    Access, Body, FunctionId, IntName, Preamble, Program, RecordId, RecordKind, Type, TypeKind,
-    Variable,
+    Access, Body, FunctionId, IntName, NativeKind, NativeTypeId, Preamble, Program, RecordId,
+    RecordKind, Type, TypeKind, Variable,
 };
 use langc_frontend::{Diagnostic, SourceMap};
 use langc_ssa::Interval;
 use rustc_hash::FxHashSet;
+use std::collections::BTreeSet;
 
 /// The words of C and C++, and the macros of their usual headers, that are names in Lumi.
 const RESERVED: &str = "alignas alignof and and_eq asm assert auto bitand bitor bool break case \
@@ -21,7 +22,8 @@ const RESERVED: &str = "alignas alignof and and_eq asm assert auto bitand bitor 
     stderr stdin stdout struct switch template this thread_local throw true try typedef typeid \
     typename typeof typeof_unqual union unix unsigned using virtual void volatile while xor xor_eq";
 
-/// The C compiler runs only if an export has native types, to tell which of them C declares.
+/// The C compiler runs only if an export has native types, to tell which of them C declares,
+/// and that the header gives each the size that the program does.
 pub fn header(
     program: &Program,
     sources: &SourceMap,
@@ -29,14 +31,48 @@ pub fn header(
 ) -> Result<String, Box<Diagnostic>> {
     let mut writer = Writer::new(program, FxHashSet::default());
     let mut functions = writer.functions();
-    if writer.has_native_types {
-        let wrappers = program.exports().map(Wrapper::Export).collect();
-        let needs = Needs { wrappers, ..Needs::default() };
-        let undeclared = shim::compile(program, sources, &needs, compiler)?.undeclared;
-        writer = Writer::new(program, undeclared);
-        functions = writer.functions();
+    if !writer.has_native_types {
+        return Ok(assemble(writer, functions));
     }
-    let guard = format!("LANGC_{}_EXPORTS_H", identifier(&program.files[0].1).to_uppercase());
+    let wrappers = program.exports().map(Wrapper::Export).collect();
+    let needs = Needs { wrappers, measured: writer.complete_natives };
+    let Findings { layouts, undeclared } = shim::compile(program, sources, &needs, compiler)?;
+    let is_declared = |native| !undeclared.contains(&program.native_types[native].c_name);
+    let layouts: Vec<_> = layouts.into_iter().filter(|&(native, _)| is_declared(native)).collect();
+    writer = Writer::new(program, undeclared);
+    functions = writer.functions();
+    let text = assemble(writer, functions);
+    verify(program, &text, &layouts, compiler).map(|()| text)
+}
+
+/// Macros can hide from [`directives_and_types`] what a declaration means.
+fn verify(
+    program: &Program,
+    header: &str,
+    layouts: &[(NativeTypeId, [u64; 2])],
+    compiler: &mut dyn ShimCompiler,
+) -> Result<(), Box<Diagnostic>> {
+    let names = layouts.iter().map(|&(native, _)| &program.native_types[native].c_name);
+    let measures: String =
+        names.map(|name| format!("sizeof({name}), _Alignof({name}), ")).collect();
+    let source = format!("{header}const uint64_t {LAYOUTS}[] = {{{measures}1}};\n");
+    let hint = "define the C types in a header of your own, and name that with `native include`";
+    let words = compiler.compile(&source, LAYOUTS).map_err(|messages| {
+        let title = "the types in `native code` cannot be repeated in a header";
+        Diagnostic::unplaced(format!("{title}\n{}", messages.trim_end())).hint(hint)
+    })?;
+    match layouts.iter().zip(words.as_chunks().0).find(|((_, ours), theirs)| ours != *theirs) {
+        None => Ok(()),
+        Some((&(native, _), _)) => {
+            let title = "a header that repeats this type would give it another layout";
+            Err(Box::new(Diagnostic::error(program.native_types[native].span, title).hint(hint)))
+        }
+    }
+}
+
+fn assemble(writer: Writer, functions: String) -> String {
+    let guard =
+        format!("LANGC_{}_EXPORTS_H", identifier(&writer.program.files[0].1).to_uppercase());
     let sections = [
         format!("/* Written by langc. */\n#ifndef {guard}\n#define {guard}\n"),
         "#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n".to_owned(),
@@ -48,13 +84,15 @@ pub fn header(
         "#ifdef __cplusplus\n}\n#endif\n".to_owned(),
         "#endif\n".to_owned(),
     ];
-    Ok(Vec::from_iter(sections.into_iter().filter(|text| !text.is_empty())).join("\n"))
+    Vec::from_iter(sections.into_iter().filter(|text| !text.is_empty())).join("\n")
 }
 
 struct Writer<'a> {
     program: &'a Program,
     undeclared: FxHashSet<String>,
     has_native_types: bool,
+    /// Those that are passed by value, or have fields.
+    complete_natives: BTreeSet<NativeTypeId>,
     /// The structs of Lumi that have been named, their `typedef`s, and their definitions.
     records: FxHashSet<RecordId>,
     names: String,
@@ -63,8 +101,16 @@ struct Writer<'a> {
 
 impl<'a> Writer<'a> {
     fn new(program: &'a Program, undeclared: FxHashSet<String>) -> Self {
-        let (records, names, structs) = Default::default();
-        Self { program, undeclared, has_native_types: false, records, names, structs }
+        let (complete_natives, records, names, structs) = Default::default();
+        Self {
+            program,
+            undeclared,
+            has_native_types: false,
+            complete_natives,
+            records,
+            names,
+            structs,
+        }
     }
 
     fn functions(&mut self) -> String {
@@ -85,7 +131,9 @@ impl<'a> Writer<'a> {
             None => "void".to_owned(),
         };
         let list = parameter_list(parameters().map(|parameter| self.declaration(parameter)));
-        format!("{note}{}({list});\n", declare(&result, c_name(self.program, id)))
+        let name = c_name(self.program, id);
+        let text = format!("{note}{}({list});\n", declare(&result, name));
+        if is_reserved(name) { format!("#ifndef __cplusplus\n{text}#endif\n") } else { text }
     }
 
     /// The limits of an integer, if its C type holds more.
@@ -109,15 +157,29 @@ impl<'a> Writer<'a> {
             TypeKind::Bool => "bool".to_owned(),
             TypeKind::Array(element) => self.c_type(element),
             TypeKind::Record(record, _) => self.record(record),
-            TypeKind::Pointer(Some(target)) => declare(&self.c_type(target), "*"),
+            TypeKind::Pointer(Some(target)) => match self.program.types[target] {
+                TypeKind::Native(native) if !self.has_fields(native) => {
+                    declare(&self.native(native), "*")
+                }
+                _ => declare(&self.c_type(target), "*"),
+            },
             TypeKind::Native(native) => {
-                let name = &self.program.native_types[native].c_name;
-                let is_declared = !self.undeclared.contains(name);
-                self.has_native_types |= is_declared;
-                if is_declared { name.clone() } else { "void *".to_owned() }
+                self.complete_natives.insert(native);
+                self.native(native)
             }
             ref kind => number_type(kind).unwrap_or_else(|| "void *".to_owned()),
         }
+    }
+
+    fn native(&mut self, native: NativeTypeId) -> String {
+        let name = &self.program.native_types[native].c_name;
+        let is_declared = !self.undeclared.contains(name);
+        self.has_native_types |= is_declared;
+        if is_declared { name.clone() } else { "void *".to_owned() }
+    }
+
+    fn has_fields(&self, native: NativeTypeId) -> bool {
+        self.program.natives.values().any(|field| field.kind == NativeKind::Field(native))
     }
 
     /// Gives the name of a struct, and defines it if it holds only what C can hold.
@@ -185,6 +247,9 @@ fn identifier(name: &str) -> String {
 
 fn name_of(variable: &Variable) -> String {
     let name = identifier(&variable.name);
-    let is_taken = name.ends_with("_t") || RESERVED.split(' ').any(|word| word == name);
-    if is_taken { name + "_" } else { name }
+    if name.ends_with("_t") || is_reserved(&name) { name + "_" } else { name }
+}
+
+fn is_reserved(name: &str) -> bool {
+    RESERVED.split(' ').any(|word| word == name)
 }

@@ -10,7 +10,7 @@ use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 
 /// The array in which the shim reports the size and the alignment of each native type in use.
-const LAYOUTS: &str = "lang_native_layouts";
+pub const LAYOUTS: &str = "lang_native_layouts";
 
 pub trait ShimCompiler {
     /// Compiles C11 for the target, and keeps the result to link with the program in place of any
