@@ -40,12 +40,13 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
     session.show(&diagnostics)?;
     // Freeing a large tree node by node would only delay the exit.
     let program = Box::leak(Box::new(program.ok_or(Failure::Source)?));
+    if goal == Goal::Library && program.exports().next().is_none() {
+        let message = "the program has no function that C could call; add a `native export`";
+        return Err(Failure::Usage(message.into()));
+    }
     if session.options.board.target == Target::BareMetal {
-        session.show(&langc_lumi::uses_of_system(
-            program,
-            &goal,
-            &session.files.library_files(),
-        ))?;
+        let library_files = session.files.library_files();
+        session.show(&langc_lumi::uses_of_system(program, &goal, &library_files))?;
     }
     if session.options.check {
         return Ok(Product::Nothing);

@@ -7,7 +7,7 @@ SECTIONS {
     .data : { *(.data .data.* .got) } > RAM
     /* The one thread uses these in place. `.tbss` takes no room by itself. */
     .tdata : ALIGN(64) { *(.tdata .tdata.*) } > RAM
-    .tbss (NOLOAD) : { *(.tbss .tbss.*) } > RAM
+    .tbss (NOLOAD) : ALIGN(64) { *(.tbss .tbss.*) } > RAM
     .bss ADDR(.tbss) (NOLOAD) : { . += SIZEOF(.tbss); *(.bss .bss.* COMMON) } > RAM
     .stack (NOLOAD) : ALIGN(16) {
         __stack_bottom = .;

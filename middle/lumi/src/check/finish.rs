@@ -43,10 +43,6 @@ pub fn unmet_goal(program: &Program, goal: &Goal) -> Option<Diagnostic> {
             Diagnostic::unplaced("the program has no `main`")
                 .hint("add a `main` block, or use `--check`, `--emit obj` or `--emit staticlib`"),
         ),
-        Goal::Library if program.exports().next().is_none() => Some(
-            Diagnostic::unplaced("the library has no function that C could call")
-                .hint("define one with `native export`"),
-        ),
         Goal::Tests(_) if program.tests.is_empty() => Some(
             Diagnostic::unplaced("the program has no tests").hint("declare one with `test name()`"),
         ),
