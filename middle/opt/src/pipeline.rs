@@ -81,12 +81,13 @@ const PASSES: &[Pass] = &[
     ("widen", widen::run),
     ("split-early", split::run_early),
     ("split", split::run),
+    ("funnels", funnels::run),
 ];
 
 /// The passes in order, in stages, each with the lowest level that runs it.
 const SCHEDULE: &[(Level, &str)] = &[
     (Level::O0, "prune tail-calls count"),
-    (Level::O1, "switches simplify split-early promote number simplify extremes thread dead-code"),
+    (Level::O1, "simplify switches split-early promote number simplify extremes thread dead-code"),
     (Level::O1, "prove propagate number simplify dead-code prune"),
     (
         Level::O2,
@@ -101,6 +102,7 @@ const SCHEDULE: &[(Level, &str)] = &[
     (Level::O1, "signatures simplify dead-code prune"),
     (Level::O2, "sink lift carry widen dead-code"),
     (Level::O1, "split"),
+    (Level::O0, "funnels"),
 ];
 
 /// The passes that restate checks for the machine. The report is made before the first of them.

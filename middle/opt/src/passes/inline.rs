@@ -5,7 +5,7 @@ use super::simplify::simplify;
 use crate::activity::enter_function;
 use crate::analysis::*;
 use crate::edit::transplant;
-use cranelift_entity::SecondaryMap;
+use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::debug::{Scope, ScopeData, Tables};
 use langc_ssa::*;
 use rustc_hash::FxHashMap;
@@ -18,6 +18,7 @@ const ONLY_CALL: usize = 600;
 const RECURSION: usize = 40;
 /// A caller grows no further than this, since LLVM is not linear in the size of a function.
 const MAX_CALLER: usize = 4000;
+const MAX_UNOPTIMIZED_CALLER: usize = 20_000;
 /// LLVM lets the slots of the functions that it inlines share their space. This pass cannot.
 const MAX_FRAME_BYTES: u64 = 512;
 /// The module may grow by half, and by this much.
@@ -53,18 +54,18 @@ impl Measure {
 
 pub fn run(module: &mut Module) {
     let calls = CallGraph::new(module);
-    let mut measures = SecondaryMap::new();
+    let (mut measures, mut unoptimized) = (SecondaryMap::new(), EntitySet::new());
     for (id, function) in &module.functions {
         measures[id] = function.body.as_ref().map(Measure::new).unwrap_or_default();
+        unoptimized.extend((function.handling == Handling::Unoptimized).then_some(id));
     }
     let total: usize = measures.values().map(|measure: &Measure| measure.weight).sum();
     let growth_left = FREE_GROWTH + total / 2;
     let debug = &mut module.debug;
-    let mut inliner = Inliner { calls: &calls, measures, growth_left, spent: Vec::new(), debug };
+    let mut inliner =
+        Inliner { calls: &calls, measures, unoptimized, growth_left, spent: Vec::new(), debug };
     for &caller in calls.groups.iter().flatten() {
-        let function = &mut module.functions[caller];
-        let is_optimized = function.handling != Handling::Unoptimized;
-        let Some(mut body) = function.body.take_if(|_| is_optimized) else { continue };
+        let Some(mut body) = module.functions[caller].body.take() else { continue };
         enter_function(&module.functions[caller].name);
         inliner.inline_into(caller, &mut body, |callee| {
             let Function { body, cold, handling, .. } = &module.functions[callee];
@@ -83,6 +84,7 @@ pub fn run(module: &mut Module) {
 struct Inliner<'a> {
     calls: &'a CallGraph,
     measures: SecondaryMap<FuncId, Measure>,
+    unoptimized: EntitySet<FuncId>,
     growth_left: usize,
     /// The callees whose only call has been inlined. In a chain, each holds all those below it.
     spent: Vec<FuncId>,
@@ -140,6 +142,11 @@ impl Inliner<'_> {
         let Measure { weight, has_loop, frame_bytes, has_tail_call } = self.measures[callee];
         let is_only_call = self.calls.is_called_once(callee);
         let growth = if is_only_call { 0 } else { weight.saturating_sub(3 + call.args.len()) };
+        // Code that runs once there takes far less time to compile than a function of its own.
+        let is_unoptimized = self.unoptimized.contains(caller);
+        if is_unoptimized && (in_loop || has_loop || !is_only_call) {
+            return false;
+        }
         let limit = match () {
             _ if is_only_call => ONLY_CALL,
             _ if callee == caller => 4 * RECURSION,
@@ -147,7 +154,8 @@ impl Inliner<'_> {
             _ => TINY,
         };
         let frame_limit = if self.calls.recursive.contains(caller) { 0 } else { MAX_FRAME_BYTES };
-        let fits = weight <= TINY || self.measures[caller].weight + weight <= MAX_CALLER;
+        let room = if is_unoptimized { MAX_UNOPTIMIZED_CALLER } else { MAX_CALLER };
+        let fits = weight <= TINY || self.measures[caller].weight + weight <= room;
         let is_accepted = weight <= limit
             && frame_bytes <= frame_limit
             && fits
