@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from .shapes import SHAPES, ZEROED, Shape, expected_of
 from .tables import Goal, print_table, worst
-from .timing import Failure, Sample, Stopwatch, execute
+from .timing import Command, Failure, Sample, Stopwatch, execute
 from .toolchain import Toolchain
 
 FACTOR = 10
@@ -26,15 +26,14 @@ class Builds:
 
     def measure(self, stopwatch: Stopwatch, options: list[str]) -> list[Sample]:
         """Also runs what it has built."""
-        if options == ["--check"]:
-            commands = {str(source): [self.langc, *options, source] for source in self.sources}
-            return list(stopwatch.compare(commands).values())
-        commands = {
-            str(s): [self.langc, *options, s, "-o", s.with_suffix("")] for s in self.sources
-        }
+        builds = options != ["--check"]
+        commands: dict[str, Command] = {}
+        for source in self.sources:
+            output: Command = ["-o", source.with_suffix("")] if builds else []
+            commands[source.name] = [self.langc, *options, source, *output]
         samples = stopwatch.compare(commands)
         emulator = [f"qemu-{FOREIGN}", "-L", f"/usr/{FOREIGN}-linux-gnu"]
-        for source in self.sources:
+        for source in self.sources if builds else []:
             command = [*(emulator if "--target" in options else []), str(source.with_suffix(""))]
             if execute(command).stdout != expected_of(source).read_bytes():
                 raise Failure(f"{source} prints a wrong result with {' '.join(options)}")
