@@ -296,7 +296,7 @@ impl Program {
     }
 
     pub(crate) fn is_compile_time_only(&self, ty: &Type) -> bool {
-        self.resolved(ty).has_type
+        ty.has_type || (ty.has_unknown && self.contains(ty, &|kind| *kind == Kind::Type))
     }
 
     /// Whether it is written with such a part.
