@@ -114,8 +114,8 @@ impl<'c> Job<'_, 'c> {
         Ok(())
     }
 
-    /// Without a board's hooks, the runtime calls no code of the program, but for its entry. Knowing that, LLVM sees that
-    /// a call of it leaves the program's globals alone.
+    /// Without a board's hooks, the runtime calls no code of the program, but for its entry.
+    /// Knowing that, LLVM sees that a call of it leaves the program's globals alone.
     fn mark_runtime_as_leaves(&self) {
         let runs = [Runtime::Run, Runtime::RunDeep].map(|function| function.declaration().name);
         for (name, function) in self.used_declarations() {

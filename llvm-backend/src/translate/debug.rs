@@ -16,7 +16,7 @@ impl Translator<'_, '_> {
         let before =
             match *cfg.predecessors(block) {
                 [only] => ends[only],
-                // It keeps a scope, or a debugger would see an inlined call end here and start again.
+                // Without a scope, a debugger would see an inlined call end here and start again.
                 ref several => (several.iter().find_map(|&from| ends[from]))
                     .map(|location| Location { line: 0, column: 0, ..location }),
             };
@@ -79,8 +79,9 @@ impl Translator<'_, '_> {
 /// own, and counts with the next code that has one, or else with the last.
 fn locations(data: &BlockData, before: Option<Location>) -> Vec<Option<Location>> {
     // A check is where its condition is computed, since its own location serves reports.
+    let located = data.insts.last().filter(|inst| inst.location.is_some());
     let follows_condition = matches!(data.terminator, Terminator::Check { condition, .. }
-        if data.insts.last().is_some_and(|inst| inst.results.contains(&condition) && inst.location.is_some()));
+        if located.is_some_and(|inst| inst.results.contains(&condition)));
     let last = data.terminator.location().filter(|_| !follows_condition);
     let own = data.insts.iter().map(|inst| inst.location).chain([last]);
     let mut locations: Vec<_> = own.map(|it| it.filter(|it| it.scope.is_some())).collect();

@@ -82,7 +82,7 @@ pub(super) fn define<'a, 'c>(
         blocks: SecondaryMap::new(),
         operands: SecondaryMap::with_capacity(body.value_count()),
     };
-    let frame_bytes = body.slots.values().map(|slot| slot.size).fold(0, u64::saturating_add);
+    let frame_bytes = body.frame_bytes();
     if frame_bytes > MAX_INLINED_FRAME_BYTES {
         translator.function.add_attribute(AttributeLoc::Function, unit.ir.attribute("noinline", 0));
     }

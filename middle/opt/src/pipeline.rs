@@ -105,7 +105,8 @@ const SCHEDULE: &[(Level, &str)] = &[
     (Level::O0, "funnels"),
 ];
 
-/// The passes that restate checks for the machine. The report is made before the first of them.
+/// The passes that restate checks for the machine, or part them from their operands. The report is
+/// made before the first of them.
 const LATE_PASSES: &[&str] = &["lift", "carry", "widen", "split"];
 
 /// The first of each pair must not run after the second, for the reason given.

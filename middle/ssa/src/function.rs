@@ -109,6 +109,21 @@ impl Body {
         self.constant(Constant::Int(value))
     }
 
+    /// Zero, null, or the integer nearest to zero.
+    pub fn default_of(&mut self, ty: Type) -> Value {
+        self.constant(match ty {
+            Type::Int(range) => Constant::Int(range.nearest(0)),
+            Type::F32 => Constant::F32(0),
+            Type::F64 => Constant::F64(0),
+            Type::Ptr | Type::Counted => Constant::Null,
+        })
+    }
+
+    /// The size of all slots, without padding.
+    pub fn frame_bytes(&self) -> u64 {
+        self.slots.values().map(|slot| slot.size).fold(0, u64::saturating_add)
+    }
+
     pub fn bind(&mut self, value: Value, binding: Binding) {
         self.bindings.entry(value).or_default().push(binding);
     }

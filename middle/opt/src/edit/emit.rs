@@ -8,16 +8,6 @@ pub fn inst(op: Op, result: Value) -> Inst {
     Inst { op, results: smallvec![result], location: None }
 }
 
-/// Any value of the type, for a use that does not matter.
-pub fn placeholder(body: &mut Body, ty: Type) -> Value {
-    body.constant(match ty {
-        Type::Int(range) => Constant::Int(range.nearest(0)),
-        Type::F32 => Constant::F32(0),
-        Type::F64 => Constant::F64(0),
-        Type::Ptr | Type::Counted => Constant::Null,
-    })
-}
-
 pub struct Emitter<'a> {
     pub body: &'a mut Body,
     pub block: Block,
@@ -64,9 +54,14 @@ impl Emitter<'_> {
         self.pure(Op::Compare(comparison, left, right))
     }
 
-    pub fn bytes_after(&mut self, base: Value, bytes: u64) -> Value {
-        let index = self.body.int(bytes.into());
-        self.typed(Op::Offset { base, index, stride: 1 }, Type::Ptr)
+    /// The address that lies `bytes` from `base`.
+    pub fn offset(&mut self, base: Value, bytes: Value) -> Value {
+        self.typed(Op::Offset { base, index: bytes, stride: 1 }, Type::Ptr)
+    }
+
+    pub fn bytes_after(&mut self, base: Value, bytes: impl Into<i128>) -> Value {
+        let bytes = self.body.int(bytes.into());
+        self.offset(base, bytes)
     }
 
     /// `value`, which is promised to lie in `range`.

@@ -1,6 +1,6 @@
 //! Puts something that has several definitions into SSA form.
 
-use super::{edges_to, placeholder};
+use super::edges_to;
 use crate::analysis::Graph;
 use langc_ssa::{Block, Body, Type, Value};
 use rustc_hash::FxHashMap;
@@ -52,7 +52,7 @@ impl<'a> Merger<'a> {
             }
             passed.push(block);
             let Some(parent) = self.graph.dominators.parent(block) else {
-                break placeholder(body, self.ty);
+                break body.default_of(self.ty);
             };
             if self.graph.cfg.predecessors(block).len() > 1 && self.is_defined_below(parent) {
                 let param = body.new_value(self.ty);

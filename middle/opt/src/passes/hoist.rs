@@ -52,8 +52,7 @@ pub fn hoist(
     let mut copies: FxHashMap<_, _> = params.zip(entry.args.iter().copied()).collect();
     let mut at = Emitter { body, block: preheader };
     for place in constant_places {
-        let index = at.body.int(place.offset);
-        let address = at.typed(Op::Offset { base: place.base, index, stride: 1 }, Type::Ptr);
+        let address = at.bytes_after(place.base, place.offset);
         at.typed(Op::Load { address, access: place.access }, place.access.scalar.full_type());
     }
     for action in actions {
@@ -180,7 +179,10 @@ impl<'a> Plan<'a> {
 
     /// The wanted instructions and what they need. A test is copied only for the sake of a load.
     fn needed_actions(mut self) -> Vec<Action> {
-        let is_load = |action: &Action| matches!(action, Action::Inst(it) if !is_pure(&it.op) && self.wanted.contains(&it.results[0]));
+        let is_load = |action: &Action| match action {
+            Action::Inst(it) => !is_pure(&it.op) && self.wanted.contains(&it.results[0]),
+            Action::Test(..) => false,
+        };
         let last_load = self.actions.iter().rposition(is_load).unwrap_or(0);
         let is_test = |action: &Action| matches!(action, Action::Test(..));
         let end = self.actions[last_load..].iter().position(is_test);

@@ -1,4 +1,4 @@
-//! One pass a module, whose entry point is `run`.
+//! One pass a module, whose entry point is `run`. `split` also has `run_early`.
 
 pub mod carry;
 pub mod count;

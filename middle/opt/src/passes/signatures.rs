@@ -3,7 +3,7 @@
 
 use super::dead_code::live_values;
 use crate::analysis::{CallGraph, direct_callee};
-use crate::edit::{Substitution, each_body, placeholder, retain_flagged};
+use crate::edit::{Substitution, each_body, retain_flagged};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::*;
 
@@ -37,7 +37,7 @@ pub fn run(module: &mut Module) {
         // Only dead code still refers to these.
         let mut substitution = Substitution::default();
         for value in dropped {
-            substitution.insert(value, placeholder(body, body.type_of(value)));
+            substitution.insert(value, body.default_of(body.type_of(value)));
         }
         substitution.apply(body, &Cfg::new(body));
     }

@@ -129,7 +129,7 @@ impl Appends {
                 let otherwise = std::mem::replace(edge, test.into());
                 at.finish(Terminator::Branch { condition, then: store.into(), otherwise });
                 at.block = store;
-                let address = at.typed(Op::Offset { base: self.base, index, stride: 1 }, Type::Ptr);
+                let address = at.offset(self.base, index);
                 at.effect(Op::Store {
                     address,
                     value: self.terminator.0,

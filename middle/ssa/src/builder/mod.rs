@@ -79,13 +79,8 @@ impl Builder {
         })
     }
 
-    /// Zero, null, or the integer nearest to zero.
     pub fn default_of(&mut self, ty: Type) -> Value {
-        match ty {
-            Type::Int(range) => self.int(range.nearest(0)),
-            Type::Ptr | Type::Counted => self.null(),
-            Type::F32 | Type::F64 => self.float(ty, 0.0),
-        }
+        self.body.default_of(ty)
     }
 
     /// A variable must be set on every path to each place where it is read.

@@ -133,7 +133,7 @@ fn emptying(release: FuncId) -> Function {
     let left = body.blocks[round].params[0];
     let mut at = Emitter { body: &mut body, block: round };
     let index = at.with_number(IntOp::Sub, left, WORD.into());
-    let address = at.typed(Op::Offset { base: start, index, stride: 1 }, Type::Ptr);
+    let address = at.offset(start, index);
     let entry = at.typed(Op::Load { address, access: ENTRY }, Type::Ptr);
     at.effect(Op::Call(Call { callee: Callee::Direct(release), args: smallvec![entry] }));
     let zero = at.body.int(0);

@@ -168,7 +168,7 @@ fn new_slot(body: &mut Body, size: u64, align: u64) -> Value {
 
 fn offset(at: &mut Emitter, base: Value, bytes: i128) -> Value {
     let index = at.body.int(bytes);
-    at.typed(Op::Offset { base, index, stride: 1 }, Type::Ptr)
+    at.offset(base, index)
 }
 
 impl<'a> Batch<'a> {
@@ -229,7 +229,7 @@ impl<'a> Batch<'a> {
         let loads = self.integer_loads(at.body);
         let mut extents = self.extents(at);
         for (_, load) in loads {
-            let zero = placeholder(extents.at.body, extents.at.body.type_of(load));
+            let zero = extents.at.body.default_of(extents.at.body.type_of(load));
             extents.given.extend([((load, Side::Low), zero), ((load, Side::High), zero)]);
         }
         for (block, ordering) in
@@ -329,7 +329,7 @@ impl<'a> Batch<'a> {
         let steps = at.int(IntOp::Sub, high.value, low.value);
         let bytes = at.with_number(IntOp::Mul, steps, stride.into());
         let bytes = at.with_number(IntOp::Add, bytes, size);
-        let address = at.typed(Op::Offset { base: place.base, index: first, stride: 1 }, Type::Ptr);
+        let address = at.offset(place.base, first);
         Some((address, at.narrow(bytes, Interval::new(1, SAVE_BYTES))))
     }
 

@@ -1,14 +1,15 @@
 //! Inlines calls, callees first, so that the prover sees a loop together with what it calls.
 //! LLVM inlines again later, for the sake of the calls themselves.
 
+mod splice;
+
 use super::simplify::simplify;
 use crate::activity::enter_function;
 use crate::analysis::*;
-use crate::edit::transplant;
 use cranelift_entity::{EntitySet, SecondaryMap};
-use langc_ssa::debug::{Scope, ScopeData, Tables};
+use langc_ssa::debug::Tables;
 use langc_ssa::*;
-use rustc_hash::FxHashMap;
+use splice::{CallSite, splice};
 
 /// The greatest weights of callees: anywhere, in a loop, and where there is no other call.
 const TINY: usize = 20;
@@ -18,6 +19,7 @@ const ONLY_CALL: usize = 600;
 const RECURSION: usize = 40;
 /// A caller grows no further than this, since LLVM is not linear in the size of a function.
 const MAX_CALLER: usize = 4000;
+/// The same for a caller that LLVM does not optimize.
 const MAX_UNOPTIMIZED_CALLER: usize = 20_000;
 /// LLVM lets the slots of the functions that it inlines share their space. This pass cannot.
 const MAX_FRAME_BYTES: u64 = 512;
@@ -37,6 +39,7 @@ impl Measure {
     fn is_short_recursion(self) -> bool {
         self.weight <= RECURSION && !self.has_loop
     }
+
     fn new(body: &Body) -> Self {
         let graph = Graph::new(body);
         let usual = usual_blocks(body);
@@ -47,7 +50,7 @@ impl Measure {
                 .values()
                 .any(|it| matches!(it.terminator, Terminator::TailCall { .. })),
             has_loop: usual.iter().any(|block| graph.is_reentered(block)),
-            frame_bytes: body.slots.values().map(|slot| slot.size).fold(0, u64::saturating_add),
+            frame_bytes: body.frame_bytes(),
         }
     }
 }
@@ -168,70 +171,4 @@ impl Inliner<'_> {
         }
         is_accepted
     }
-}
-
-/// Gives an inlined copy scopes of its own, by which a debugger shows it as a frame.
-struct CallSite<'a> {
-    debug: &'a mut Tables,
-    call: Option<Location>,
-    copy: u32,
-    scopes: FxHashMap<Scope, Scope>,
-}
-
-impl<'a> CallSite<'a> {
-    fn new(debug: &'a mut Tables, call: Option<Location>) -> Self {
-        let call = call.filter(|call| call.scope.is_some());
-        Self { copy: debug.next_copy(), debug, call, scopes: FxHashMap::default() }
-    }
-
-    fn scope(&mut self, scope: Scope) -> Scope {
-        let inlined = ScopeData::Inlined { scope, call: self.call, copy: self.copy };
-        *self.scopes.entry(scope).or_insert_with(|| self.debug.scopes.push(inlined))
-    }
-
-    fn relocate(&mut self, data: &mut BlockData) {
-        for location in data.locations_mut().flatten() {
-            location.scope = location.scope.map(|scope| self.scope(scope)).into();
-        }
-    }
-
-    /// The code of a function that is not of the source counts as part of the call.
-    fn adopt(&self, data: &mut BlockData) {
-        let is_check = matches!(data.terminator, Terminator::Check { .. });
-        let count = if is_check { data.insts.len() } else { usize::MAX };
-        let locations = data.locations_mut().take(count);
-        locations
-            .filter(|it| it.is_none_or(|it| it.scope.is_none()))
-            .for_each(|it| *it = self.call);
-    }
-}
-
-/// Copies `callee` into `body`, and gives the jump that stands for the call.
-fn splice(
-    body: &mut Body,
-    callee: &Body,
-    call: &Call,
-    mut site: CallSite,
-    [ok, fail]: [Block; 2],
-) -> Terminator {
-    let entry = body.new_block(&[]);
-    let copies = transplant(callee, body, entry, |symbol| symbol, |scope| site.scope(scope));
-    copies.iter().for_each(|&block| site.relocate(&mut body.blocks[block]));
-    let is_helper = site.call.is_some() && site.scopes.is_empty();
-    for block in copies {
-        if is_helper {
-            site.adopt(&mut body.blocks[block]);
-        }
-        let terminator = &mut body.blocks[block].terminator;
-        let (target, args) = match terminator {
-            Terminator::Return(results) => (ok, std::mem::take(results)),
-            Terminator::Fail { error, results } => {
-                results.insert(0, *error);
-                (fail, std::mem::take(results))
-            }
-            _ => continue,
-        };
-        *terminator = Terminator::Jump(Edge { target, args });
-    }
-    Terminator::Jump(Edge { target: entry, args: call.args.clone() })
 }
