@@ -60,15 +60,26 @@ def run_process(executable: Path, folder: Path, seconds: int, outcome: Outcome) 
     command = [str(executable), "corpus", "-dict=dictionary", "-artifact_prefix=faults/", *LIMITS]
     command += [f"-max_total_time={seconds}", "-print_final_stats=1", "-len_control=0"]
     command += ["-entropic_scale_per_exec_time=1"]
-    environment = os.environ | {"LANGC_FUZZ_CURRENT_INPUT": "current"}
-    process = subprocess.run(command, cwd=folder, env=environment, capture_output=True, check=False)
+    # Rewriting a file on a disk for each input would take longer than the test.
+    with open(os.memfd_create("input"), "rb") as current:
+        descriptor = current.fileno()
+        environment = os.environ | {"LANGC_FUZZ_CURRENT_INPUT": f"/proc/self/fd/{descriptor}"}
+        process = subprocess.run(
+            command,
+            cwd=folder,
+            env=environment,
+            pass_fds=[descriptor],
+            capture_output=True,
+            check=False,
+        )
+        last_input = current.read()
     with (folder / "log").open("ab") as log:
         log.write(process.stderr)
     counts = EXECUTIONS.findall(process.stderr)
     outcome.executions += int(counts[-1]) if counts else 0
     outcome.faults += process.returncode != 0
     if process.returncode < 0:
-        save(folder / "faults", "signal-", (folder / "current").read_bytes())
+        save(folder / "faults", "signal-", last_input)
 
 
 def cpu_seconds() -> float:
