@@ -1,4 +1,4 @@
-"""Tests langc on random Lumi programs, whose results a model of the language computes.
+"""Tests langc on random programs.
 
 A seed always gives the same program. The status is 1 if any program fails.
 """
@@ -9,13 +9,18 @@ import sys
 import time
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import cycle
 from pathlib import Path
 
-from generator.programs import generate
-from runner.batch import CONFIGURATIONS, Compiler
+from lumi.mode import Lumi
 from runner.campaign import save, test_seeds
+from runner.compiler import CONFIGURATIONS, Compiler
+from runner.mode import AnyMode
 
 ROOT = Path(__file__).resolve().parents[2]
+MODES: dict[str, AnyMode] = {
+    "lumi": Lumi(),
+}
 
 
 def positive(text: str) -> int:
@@ -27,12 +32,14 @@ def positive(text: str) -> int:
 def parse_options() -> argparse.Namespace:
     parser = argparse.ArgumentParser(description=__doc__)
     add = parser.add_argument
+    add("--mode", choices=MODES, default="lumi", help="the kind of programs; default: lumi")
     add("--langc", type=Path, default=ROOT / "target/release/langc")
     add("--seed", type=int, default=0, help="the first seed; default: 0")
     add("--count", type=positive, default=1000, help="how many programs; default: 1000")
-    add("--only", action="append", choices=CONFIGURATIONS, help="may be repeated; default: all")
+    add("--only", action="append", choices=CONFIGURATIONS, help="may be repeated; default: by mode")
+    add("--rotate", action="store_true", help="give each batch only one configuration, in turn")
     add("--jobs", type=positive, default=os.cpu_count(), help="default: one for each core")
-    add("--batch", type=positive, default=50, help="programs in one executable; default: 50")
+    add("--batch", type=positive, help="programs in one executable; default: by mode")
     add("--failures", type=Path, default=ROOT / "target/random", help="the folder for failures")
     add("--max-failures", type=positive, default=5, help="stop after this many; default: 5")
     add("--no-shrink", action="store_true", help="keep failing programs as they were generated")
@@ -42,17 +49,18 @@ def parse_options() -> argparse.Namespace:
 
 def campaign(options: argparse.Namespace) -> bool:
     """Whether every program passed."""
-    compilers = [Compiler(options.langc.resolve(), name) for name in options.only or CONFIGURATIONS]
+    mode = MODES[options.mode]
+    configurations, size = options.only or mode.configurations, options.batch or mode.batch
+    compilers = [Compiler(mode, options.langc.resolve(), name) for name in configurations]
     seeds = range(options.seed, options.seed + options.count)
-    batches = [seeds[n : n + options.batch] for n in range(0, len(seeds), options.batch)]
+    batches = [seeds[n : n + size] for n in range(0, len(seeds), size)]
+    turns = cycle([[compiler] for compiler in compilers] if options.rotate else [compilers])
     started, tested, failed = time.monotonic(), 0, 0
     with ProcessPoolExecutor(options.jobs) as pool:
-        results = pool.map(
-            partial(test_seeds, compilers=compilers, most=options.max_failures), batches
-        )
+        results = pool.map(partial(test_seeds, most=options.max_failures), batches, turns)
         for batch, findings in zip(batches, results, strict=True):
             for finding in findings[: options.max_failures - failed]:
-                folder = options.failures.resolve() / str(finding.seeds.start)
+                folder = options.failures.resolve() / str(finding.seeds[0])
                 print(save(finding, folder, not options.no_shrink), end="\n\n", flush=True)
             tested, failed = tested + len(batch), failed + len(findings)
             if failed >= options.max_failures:
@@ -60,7 +68,7 @@ def campaign(options: argparse.Namespace) -> bool:
                 break
             if sys.stderr.isatty():
                 print(f"{tested} of {len(seeds)}", end="\r", file=sys.stderr)
-    names = ", ".join(compiler.configuration for compiler in compilers)
+    names = ", ".join(configurations)
     print(f"{tested} programs, {failed} failed ({names}; {time.monotonic() - started:.0f} s)")
     return failed == 0
 
@@ -68,7 +76,7 @@ def campaign(options: argparse.Namespace) -> bool:
 def main() -> None:
     options = parse_options()
     if options.print:
-        print(generate(options.seed).source, end="")
+        print(MODES[options.mode].generate(options.seed).source, end="")
     elif not options.langc.is_file():
         sys.exit(f"error: there is no {options.langc}: build it, or give --langc")
     elif not campaign(options):

@@ -1,1 +1,4 @@
-"""Compiles and runs programs, compares them with the model, and shrinks those that fail."""
+"""What all modes share: it compiles and runs programs, judges them, and shrinks those that fail.
+
+`mode.py` says what a mode must provide.
+"""

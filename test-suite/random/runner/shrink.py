@@ -1,23 +1,20 @@
 """Makes a failing program small, by trying smaller trees for as long as one still fails."""
 
-from collections.abc import Callable, Iterator
-from dataclasses import fields, is_dataclass, replace
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, fields, is_dataclass, replace
 from itertools import islice
 from typing import Any
 
-from model import tree
-from model.program import Translated, translate
-from model.ranges import Invalid
-from model.statements import blocks_of
+from .mode import AnyMode, AnyProgram, Invalid
 
 
-def shrink(program: Translated, fails: Callable[[Translated], bool]) -> Translated:
+def shrink(mode: AnyMode, program: AnyProgram, fails: Callable[[AnyProgram], bool]) -> AnyProgram:
     tried = {program.source}
 
-    def improve(current: Translated, skipped: int) -> tuple[Translated, int] | None:
-        for position, candidate in islice(enumerate(variants(current.tree)), skipped, None):
+    def improve(current: AnyProgram, skipped: int) -> tuple[AnyProgram, int] | None:
+        for position, candidate in islice(enumerate(mode.variants(current.tree)), skipped, None):
             try:
-                smaller = translate(candidate)
+                smaller = mode.translate(candidate)
             except Invalid:
                 continue
             if smaller.source not in tried:
@@ -33,41 +30,26 @@ def shrink(program: Translated, fails: Callable[[Translated], bool]) -> Translat
     return program
 
 
-def variants(node: Any) -> Iterator[Any]:
-    """Trees that are a step simpler than `node`, the boldest steps first."""
-    if isinstance(node, tuple):
-        yield from shorter(node)
-        for n, item in enumerate(node):
-            yield from ((*node[:n], variant, *node[n + 1 :]) for variant in variants(item))
-    elif is_dataclass(node) and not isinstance(node, type | tree.Type):
-        yield from stand_ins(node)
-        for field in fields(node):
-            for variant in variants(getattr(node, field.name)):
-                yield replace(node, **{field.name: variant})
+@dataclass(frozen=True)
+class Simplifier:
+    """Makes the variants of any tree of frozen dataclasses and tuples."""
 
+    stand_ins: Callable[[Any], Iterable[Any]]
+    """The simpler nodes that may take a node's place, such as its operands."""
+    splices: Callable[[Any], Iterable[tuple[Any, ...]]]
+    """What may replace an item of a tuple: `()` if it can be dropped, and the blocks inside it."""
+    is_leaf: Callable[[Any], bool] = lambda node: False
+    """Whether a node is to be left as it is."""
 
-def shorter(items: tuple[Any, ...]) -> Iterator[tuple[Any, ...]]:
-    """The list without one item, or with a block in the place of its statement."""
-    for n, item in reversed(list(enumerate(items))):
-        blocks = blocks_of(item) if isinstance(item, tree.Statement) else []
-        if isinstance(item, tree.Statement | tree.Function | tree.Case | tree.Record):
-            yield from ((*items[:n], *inner, *items[n + 1 :]) for inner in [(), *blocks])
-
-
-def stand_ins(node: object) -> list[object]:
-    match node:
-        case tree.Binary(_, left, right) | tree.Logical(_, left, right):
-            return [left, right]
-        case tree.Unary(_, operand) | tree.Not(operand) | tree.Converted(_, operand):
-            return [operand]
-        case tree.Comparison((first, second), (a, b, c)):
-            return [tree.Comparison((first,), (a, b)), tree.Comparison((second,), (b, c))]
-        case tree.Slice(sequence):
-            return [sequence]
-        case tree.IndirectCall(_, call):
-            return [call]
-        case tree.Name() | tree.Index() | tree.Field() | tree.Length():
-            return [tree.Constant(1)]
-        case tree.Constant(value) if abs(value) > 1:
-            return [tree.Constant(0), tree.Constant(1)]
-    return []
+    def variants(self, node: Any) -> Iterator[Any]:
+        """Trees that are a step simpler than `node`, the boldest steps first."""
+        if isinstance(node, tuple):
+            for n, item in reversed(list(enumerate(node))):
+                yield from ((*node[:n], *inner, *node[n + 1 :]) for inner in self.splices(item))
+            for n, item in enumerate(node):
+                yield from ((*node[:n], other, *node[n + 1 :]) for other in self.variants(item))
+        elif is_dataclass(node) and not isinstance(node, type) and not self.is_leaf(node):
+            yield from self.stand_ins(node)
+            for field in fields(node):
+                for variant in self.variants(getattr(node, field.name)):
+                    yield replace(node, **{field.name: variant})

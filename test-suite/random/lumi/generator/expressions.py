@@ -2,9 +2,9 @@
 
 from collections.abc import Callable
 
-from model import expressions, operators, tree
-from model.conditions import COMPARE
-from model.ranges import WIDTHS, Invalid, Range, unsigned
+from lumi.model import expressions, operators, tree
+from lumi.model.conditions import COMPARE
+from lumi.model.ranges import WIDTHS, Invalid, Range, unsigned
 
 from .context import Context
 

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from operator import setitem
 
+from runner.mode import Invalid
+
 from . import operators, tree
 from .conditions import condition
 from .expressions import (
@@ -15,7 +17,7 @@ from .expressions import (
     place,
 )
 from .machine import NO_MEMORY, OVERFLOW, TOO_SHORT, Frame, Raised, Sequence, Step, default
-from .ranges import Invalid, Range, require, symmetric
+from .ranges import Range, require, symmetric
 from .scope import Scope
 
 LONGEST_ARRAY = 10_000

@@ -4,10 +4,12 @@ from collections.abc import Callable
 from operator import itemgetter
 from typing import Any, NamedTuple
 
+from runner.mode import Invalid
+
 from . import operators, tree
 from .machine import OUT_OF_BOUNDS, OVERFLOW, ZERO_DIVISION, Frame, Sequence, checked, default
 from .operators import Ranges
-from .ranges import Invalid, Range, require, spanning, unsigned
+from .ranges import Range, require, spanning, unsigned
 from .scope import Scope
 
 

@@ -1,7 +1,7 @@
 """Random statements that hold no block."""
 
-from model import expressions, operators, tree
-from model.ranges import Range, symmetric, unsigned
+from lumi.model import expressions, operators, tree
+from lumi.model.ranges import Range, symmetric, unsigned
 
 from . import expressions as make
 from .context import Context

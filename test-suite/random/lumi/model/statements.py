@@ -2,11 +2,13 @@
 
 from collections.abc import Iterator
 
+from runner.mode import Invalid
+
 from . import effects, loops, probe, tree
 from .conditions import condition, narrow
 from .expressions import access, callee, number
 from .machine import NOT_TRUE, Frame, Raised, Signal, Step
-from .ranges import Invalid, require, spanning
+from .ranges import require, spanning
 from .scope import Facts, Scope, join
 
 

@@ -7,8 +7,9 @@ vectorizes. A general one mixes all statements, and dwells on integers at the en
 from dataclasses import replace
 from functools import partial
 
-from model import program, statements, tree
-from model.ranges import Invalid, require
+from lumi.model import program, statements, tree
+from lumi.model.ranges import require
+from runner.mode import Invalid
 
 from . import control, data, simple
 from . import expressions as make

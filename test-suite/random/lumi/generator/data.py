@@ -1,7 +1,7 @@
 """The inputs of a program, and the printing of its state."""
 
-from model import expressions, probe, tree
-from model.ranges import Range, symmetric, unsigned
+from lumi.model import expressions, probe, tree
+from lumi.model.ranges import Range, symmetric, unsigned
 
 from . import expressions as make
 from .context import Context

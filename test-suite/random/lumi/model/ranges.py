@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
+from runner.mode import Invalid
+
 WIDTHS = (8, 16, 32, 64)
-
-
-class Invalid(Exception):
-    """The program breaks a rule, runs for too long, or relies on what the rules leave open."""
 
 
 def require(condition: object, rule: str) -> None:

@@ -4,9 +4,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from runner.mode import Invalid
+
 from . import tree
 from .machine import Machine, Step
-from .ranges import Invalid, Range, require
+from .ranges import Range, require
 
 Facts = dict[str, Range]
 """Never changed in place."""

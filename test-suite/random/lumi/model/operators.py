@@ -4,8 +4,10 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
+from runner.mode import Invalid
+
 from .machine import ZERO_DIVISION, Raised, checked
-from .ranges import Invalid, Range, require, signed, spanning, unsigned
+from .ranges import Range, require, signed, spanning, unsigned
 
 Apply = Callable[[int, int], int]
 

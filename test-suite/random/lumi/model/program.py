@@ -1,41 +1,18 @@
 """Whole programs: their source text, and what they must do."""
 
-from dataclasses import dataclass
+from runner.behavior import Behavior, Uncaught
+from runner.mode import Invalid, Program
 
 from . import probe, tree
 from .machine import Raised, default
-from .ranges import Invalid, require
+from .ranges import require
 from .scope import Scope, Unit
 from .statements import block, signature
 
 ENTRY = "run"
 
-
-@dataclass(frozen=True)
-class Uncaught:
-    message: str
-    line: int | None
-
-
-@dataclass(frozen=True)
-class Behavior:
-    output: str
-    error: Uncaught | None
-
-    @property
-    def ending(self) -> str:
-        if self.error is None:
-            return "(the program ends)"
-        return f"(uncaught in line {self.error.line}: {self.error.message})"
-
-
-@dataclass(frozen=True)
-class Translated:
-    tree: tree.Program
-    source: str
-    """The text of a module."""
-    behavior: Behavior
-    """What the module's function `run` does."""
+Translated = Program[tree.Program]
+"""Its source is a module, and its behavior is that of the module's function `run`."""
 
 
 def global_scope() -> Scope:
@@ -84,4 +61,4 @@ def translate(program: tree.Program) -> Translated:
         raise Invalid("the recursion is too deep") from None
     output = "".join(f"{line}\n" for line in unit.machine.output)
     source = "".join(f"{line}\n" for line in unit.lines)
-    return Translated(program, source, Behavior(output, error))
+    return Program(program, source, Behavior(output, error))

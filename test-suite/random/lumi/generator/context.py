@@ -4,9 +4,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import TypeVar
 
-from model import statements, tree
-from model.ranges import Invalid
-from model.scope import Scope
+from lumi.model import statements, tree
+from lumi.model.scope import Scope
+from runner.mode import Invalid
 
 from .dice import Dice
 

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from model import conditions, loops, tree
-from model.ranges import Range, require
+from lumi.model import conditions, loops, tree
+from lumi.model.ranges import Range, require
 
 from . import data, simple
 from . import expressions as make

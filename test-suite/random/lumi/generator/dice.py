@@ -1,13 +1,8 @@
 """The random choices of one program, biased toward the edges where compilers go wrong."""
 
-import random
-from collections.abc import Mapping
-from typing import TypeVar
-
-from model import operators, probe, tree
-from model.ranges import WIDTHS, Range, signed, symmetric, unsigned
-
-T = TypeVar("T")
+from lumi.model import operators, probe, tree
+from lumi.model.ranges import WIDTHS, Range, signed, symmetric, unsigned
+from runner import dice
 
 EDGES = [0, *(edge for width in WIDTHS for edge in (*signed(width), unsigned(width).high))]
 WORDS = [kind(width) for kind in (unsigned, unsigned, signed, symmetric) for width in WIDTHS]
@@ -26,12 +21,11 @@ OPERATOR_FAMILIES = [
 ]
 
 
-class Dice(random.Random):
+class Dice(dice.Dice):
     """Each program gets a few operators, types and constants of its own, so that they meet."""
 
     def __init__(self, seed: int) -> None:
         super().__init__(seed)
-        self.names = 0
         families = self.sample(OPERATOR_FAMILIES, self.randint(2, 5))
         self.operators = ["+", "-", *(symbol for family in families for symbol in family)]
         self.constants = [self.choice(EDGES), self.randint(2, 40), self.magnitude()]
@@ -43,21 +37,8 @@ class Dice(random.Random):
         self.secrecy = self.choice([0.0, 0.5, 0.9, 1.0])
         """The share of the inputs that are hidden from the optimizer."""
 
-    def chance(self, probability: float) -> bool:
-        return self.random() < probability
-
-    def weighted(self, weights: Mapping[T, float]) -> T:
-        return self.choices(list(weights), list(weights.values()))[0]
-
     def either(self, *options: tree.Expression) -> tree.Expression:
         return self.choice(options)
-
-    def name(self, role: str) -> str:
-        self.names += 1
-        return f"{role}{self.names}"
-
-    def jitter(self) -> int:
-        return self.choice([0, 0, 0, 0, 1, 1, -1, -1, 2, -2])
 
     def magnitude(self) -> int:
         return self.getrandbits(self.randint(1, 63))

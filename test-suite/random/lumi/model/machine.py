@@ -5,8 +5,10 @@ from dataclasses import dataclass, field
 from enum import Enum
 from typing import Any
 
+from runner.mode import Invalid
+
 from . import tree
-from .ranges import Invalid, Range
+from .ranges import Range
 
 OVERFLOW = "integer overflow"
 OUT_OF_BOUNDS = "slice index out of bounds"

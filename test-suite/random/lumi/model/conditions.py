@@ -4,10 +4,12 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
+from runner.mode import Invalid
+
 from . import tree
 from .expressions import Number, number, place
 from .machine import Frame
-from .ranges import Invalid, Range, require
+from .ranges import Range, require
 from .scope import Facts, Scope, join
 
 COMPARE: dict[str, Callable[[int, int], bool]] = {

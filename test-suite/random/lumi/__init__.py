@@ -1,0 +1,1 @@
+"""Valid Lumi programs, whose results a model of the language computes."""
