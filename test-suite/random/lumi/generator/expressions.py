@@ -4,7 +4,8 @@ from collections.abc import Callable
 
 from lumi.model import expressions, operators, tree
 from lumi.model.conditions import COMPARE
-from lumi.model.ranges import WIDTHS, Invalid, Range, unsigned
+from lumi.model.ranges import WIDTHS, Range, unsigned
+from runner.mode import Invalid
 
 from .context import Context
 
