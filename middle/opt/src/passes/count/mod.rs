@@ -19,12 +19,7 @@ use langc_ssa::runtime::Runtime;
 use langc_ssa::*;
 
 pub fn run(module: &mut Module) {
-    let has_counted = |function: &Function| {
-        let Signature { params, results, .. } = &function.signature;
-        params.iter().chain(results).any(|&ty| ty == Type::Counted)
-            || function.body.iter().any(|body| counted_values(body).next().is_some())
-    };
-    if !module.functions.values().any(has_counted) {
+    if !module.functions.values().any(mentions_counts) {
         return;
     }
     let updates = [Runtime::Retain, Runtime::Release].map(|function| import(module, function));
@@ -42,6 +37,25 @@ pub fn run(module: &mut Module) {
         }
         erase_types(&mut function.signature);
     }
+}
+
+/// A static object and null are constants of the type `ptr`, so a function can convert or pass one
+/// without having a counted value.
+fn mentions_counts(function: &Function) -> bool {
+    let is_counted = |signature: &Signature| {
+        signature.params.iter().chain(&signature.results).any(|&ty| ty == Type::Counted)
+    };
+    let in_block = |block: &BlockData| {
+        block.insts.iter().any(|inst| matches!(inst.op, Op::Counted(..)))
+            || block
+                .calls()
+                .any(|it| matches!(&it.callee, Callee::Indirect(_, to) if is_counted(to)))
+    };
+    is_counted(&function.signature)
+        || function
+            .body
+            .iter()
+            .any(|body| counted_values(body).next().is_some() || body.blocks.values().any(in_block))
 }
 
 fn counted_values(body: &Body) -> impl Iterator<Item = Value> {
