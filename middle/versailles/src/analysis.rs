@@ -11,7 +11,7 @@ pub struct Analysis {
     /// The same for both directions of a janus.
     pub captures: SecondaryMap<FunctionId, BTreeSet<VarId>>,
     pub sizes: SecondaryMap<FunctionId, usize>,
-    /// The variables of files and modules that a function reads without having bound them.
+    /// The variables outside of functions that a function reads without having bound them.
     pub shared: FxHashSet<VarId>,
 }
 

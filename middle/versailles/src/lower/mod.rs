@@ -76,6 +76,8 @@ enum Job {
     Direct(FunctionId),
     /// The code of a closure: takes a record of the captured values, and then the argument.
     Entry(FunctionId),
+    /// Runs the function that binds some variables of a module.
+    Initialize(FunctionId),
     Equal(Type, Type),
     Show(Type),
     MakeRoom(Vec<langc_ssa::Type>),
@@ -140,6 +142,9 @@ impl<'p> Unit<'p> {
                 let role = if is_direct { "" } else { ".entry" };
                 (format!("{}.{direction}{role}", function.name), signature)
             }
+            Job::Initialize(_) => {
+                (".initialize".into(), Signature { can_fail: true, ..Signature::default() })
+            }
             Job::Equal(a, b) => {
                 helper(".equal", [self.parts(a), self.parts(b)].concat(), vec![Ssa::BOOL])
             }
@@ -157,6 +162,7 @@ impl<'p> Unit<'p> {
             Lowerer::define(self, Code::new(out, id, ""), |this| match job {
                 Job::Direct(function) => this.define_direct(function),
                 Job::Entry(function) => this.define_entry(function),
+                Job::Initialize(function) => this.define_initialize(function),
                 Job::Equal(a, b) => this.define_equal(&a, &b),
                 Job::Show(ty) => this.define_show(&ty),
                 Job::MakeRoom(item) => this.define_make_room(&item),

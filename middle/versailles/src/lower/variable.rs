@@ -2,7 +2,7 @@
 
 use super::value::Val;
 use super::{Job, Lowerer};
-use crate::tree::{Home, VarId};
+use crate::tree::{FunctionId, Home, VarId};
 use langc_ssa::{Callee, CheckKind, Structured, Type as Ssa, Value};
 
 /// Only a value that supplies a declaration can meet this, by using itself.
@@ -10,7 +10,10 @@ const NOT_YET_DEFINED: &str = "a definition is used before it has a value";
 
 impl Lowerer<'_, '_> {
     pub(super) fn bind(&mut self, variable: VarId, value: Val) {
-        if self.unit.analysis.shared.contains(&variable) {
+        // Whoever has the initializer of a module's variable run wants to read that variable.
+        if matches!(self.program.variables[variable].home, Home::Module(_))
+            || self.unit.analysis.shared.contains(&variable)
+        {
             let ty = &self.program.variables[variable].ty;
             let (words, places, yes) =
                 (self.pack(&value, ty), self.places(variable), self.int(true));
@@ -54,21 +57,47 @@ impl Lowerer<'_, '_> {
             return self.placeholder(&data.ty);
         }
         let places = self.places(variable);
-        let is_set = self.load(places[0].0, Ssa::BOOL, None);
         if let Home::Module(initializer) = data.home {
-            let (is_unset, initializer) =
-                (self.not(is_set), self.function(Job::Direct(initializer)));
-            let is_in_prelude = Some(data.span.file) == self.program.prelude;
-            self.when(is_unset, |code| match is_in_prelude {
-                true => _ = code.invoke_helper(initializer, &[]),
-                false => _ = code.invoke(Callee::Direct(initializer), &[]),
+            let is_set = self.load(places[0].0, Ssa::BOOL, None);
+            let (is_unset, initialize) =
+                (self.not(is_set), self.function(Job::Initialize(initializer)));
+            self.when(is_unset, |this| {
+                match Some(data.span.file) == this.program.prelude {
+                    true => _ = this.invoke_helper(initialize, &[]),
+                    false => _ = this.invoke(Callee::Direct(initialize), &[]),
+                }
+                this.demand_set(places[0].0);
             });
         } else {
-            self.demand(CheckKind::Empty, is_set, NOT_YET_DEFINED);
+            self.demand_set(places[0].0);
         }
         let words: Vec<_> =
             places[1..].iter().map(|&(place, part)| self.load(place, part, None)).collect();
         self.unpack(&data.ty, &mut words.into_iter())
+    }
+
+    fn demand_set(&mut self, flag: Value) {
+        let is_set = self.load(flag, Ssa::BOOL, None);
+        self.demand(CheckKind::Empty, is_set, NOT_YET_DEFINED);
+    }
+
+    /// Runs the initializer, unless it is running already. After a failure, the next use tries again.
+    pub(super) fn define_initialize(&mut self, initializer: FunctionId) {
+        let flag = self.code.out.add_variable(".is_running", 1, 1, Vec::new());
+        let (flag, yes, no) = (self.global(flag), self.int(true), self.int(false));
+        let (is_running, failed) = (self.load(flag, Ssa::BOOL, None), self.new_block());
+        self.fill(failed, |this| {
+            let error = this.caught_error();
+            this.store(flag, Ssa::BOOL, no, None);
+            this.pass_on(error);
+        });
+        let (is_idle, body) = (self.not(is_running), self.function(Job::Direct(initializer)));
+        self.code.handler = Some(failed);
+        self.when(is_idle, |this| {
+            this.store(flag, Ssa::BOOL, yes, None);
+            this.invoke(Callee::Direct(body), &[]);
+        });
+        self.return_values(&[]);
     }
 
     /// Undoes what `build` binds.
