@@ -23,11 +23,9 @@ pub fn request_roots(unit: &mut Unit, goal: &Goal) {
     if has_start {
         unit.function(Job::Start);
     }
-    for (id, function) in program.functions.iter() {
-        if let Body::Export { .. } = function.body {
-            let entry = unit.function(Job::Export(id));
-            unit.wrappers.insert(Wrapper::Export(id), entry);
-        }
+    for id in program.exports() {
+        let entry = unit.function(Job::Export(id));
+        unit.wrappers.insert(Wrapper::Export(id), entry);
     }
     if !has_start && unit.wrappers.is_empty() {
         unit.exports_all = true;
