@@ -7,7 +7,7 @@ use super::places::{Place, Storage};
 use super::references::Origin;
 use super::scopes::Temporary;
 use super::unit::{Instance, Job};
-use crate::tree::{Body, Call, Callee, Expr, FunctionId, Holding, Signature, TypeKind};
+use crate::tree::{Access, Body, Call, Callee, Expr, FunctionId, Holding, Signature, TypeKind};
 use langc_ssa::{self as ssa, Failure, Value, Values};
 
 /// What a call runs, once that has been evaluated.
@@ -32,9 +32,19 @@ pub struct Receiver {
     pub place: Option<Place>,
     /// The output is the place itself.
     pub is_place: bool,
+    /// It is also the value of the call, which needs a count of its own.
+    is_copied: bool,
 }
 
 impl Receiver {
+    pub fn temporary(declared: Holding) -> Self {
+        Self { declared, place: None, is_place: false, is_copied: false }
+    }
+
+    pub fn place(place: Place) -> Self {
+        Self { is_place: true, place: Some(place.clone()), ..Self::temporary(place.holding) }
+    }
+
     /// The address of the memory that the output is.
     fn shared_address(&self) -> Option<Value> {
         match self.place.as_ref().filter(|_| self.is_place)?.storage {
@@ -59,6 +69,25 @@ pub struct Returned {
 impl<'a> Lowerer<'a, '_> {
     /// Gives the last output.
     pub fn call(&mut self, whole: &Expr, call: &Call) -> Option<Returned> {
+        self.call_with(whole, call, self.may_lose_value(call))
+    }
+
+    pub fn call_for_effect(&mut self, whole: &Expr, call: &Call) {
+        self.call_with(whole, call, false);
+    }
+
+    /// Whether the value of the call is counted by a target that can be overwritten as the call
+    /// ends: by another output that is assigned then, or by a cleanup that this runs.
+    fn may_lose_value(&self, call: &Call) -> bool {
+        let Some((last, earlier)) = call.outputs.split_last() else { return false };
+        let is_counted =
+            |Holding { access, ty }| access == Access::Weak || *self.kind(ty) == TypeKind::Long;
+        let releases = |target: &Expr| is_counted(target.holding()) || target.access.is_owner();
+        let mut assigned = earlier.iter().filter(|it| !it.is_target).flat_map(|it| &it.target);
+        last.is_target && is_counted(last.declared) && assigned.any(releases)
+    }
+
+    fn call_with(&mut self, whole: &Expr, call: &Call, copies_value: bool) -> Option<Returned> {
         let mut target = self.target(&call.callee);
         if let Target::Expanded { spelled_as, .. } = &mut target {
             *spelled_as = call.spelled_as;
@@ -67,12 +96,13 @@ impl<'a> Lowerer<'a, '_> {
             return None;
         }
         let arguments = self.prepare_arguments(target, &call.arguments, 0);
-        let receivers: Vec<_> = (call.outputs.iter())
-            .map(|output| {
+        let receivers: Vec<_> = (call.outputs.iter().enumerate())
+            .map(|(index, output)| {
                 let place = output.target.as_ref().map(|target| self.place(target));
                 Receiver {
                     declared: output.declared,
                     is_place: output.is_target && place.is_some(),
+                    is_copied: copies_value && index + 1 == call.outputs.len(),
                     place,
                 }
             })
@@ -188,10 +218,9 @@ impl<'a> Lowerer<'a, '_> {
                     by_address,
                 );
             }
-            Target::Dynamic(method) => (
-                self.load_method(arguments[0][1], method),
-                &self.program.functions[method].signature,
-            ),
+            Target::Dynamic(method) => {
+                (self.load_method(&arguments[0], method), &self.program.functions[method].signature)
+            }
             Target::Address(address, signature) => (address, signature),
         };
         if by_address {
@@ -244,11 +273,11 @@ impl<'a> Lowerer<'a, '_> {
         receivers.iter().enumerate().map(output).collect()
     }
 
-    /// A temporary for each output that is no place and must be destroyed.
+    /// A temporary for each output that must be destroyed, unless a place does that.
     fn output_holders(&mut self, receivers: &[Receiver]) -> Vec<Option<(Temporary, Place)>> {
         let holder = |receiver: &Receiver| {
-            let needs_one =
-                !receiver.is_place && self.unit.layouts.duties(receiver.declared).needs_destruction;
+            let needs_one = (!receiver.is_place || receiver.is_copied)
+                && self.unit.layouts.duties(receiver.declared).needs_destruction;
             needs_one.then(|| self.new_temporary(receiver.declared))
         };
         receivers.iter().map(holder).collect()
@@ -274,26 +303,41 @@ impl<'a> Lowerer<'a, '_> {
         }
         let mut outputs = Vec::new();
         for ((receiver, holder), parts) in receivers.iter().zip(holders).zip(results) {
-            let mut output =
-                Returned { holding: receiver.declared, parts, origin: Origin::Borrowed };
-            if let Some((temporary, place)) = holder {
-                self.write(place, &output.parts);
-                output.origin = Origin::Temporary(*temporary);
+            let mut origin = Origin::Borrowed;
+            if let Some((temporary, place)) = holder
+                && !(receiver.is_copied && delivery == Delivery::Raised)
+            {
+                if receiver.is_copied {
+                    self.retain_parts(receiver.declared, &parts);
+                }
+                self.write(place, &parts);
+                origin = Origin::Temporary(*temporary);
             }
+            outputs.push(Returned { holding: receiver.declared, parts, origin });
+        }
+        for (receiver, output) in receivers.iter().zip(&mut outputs) {
             match &receiver.place {
+                Some(_) if receiver.is_copied => {}
                 Some(place) if receiver.is_place => output.origin = Origin::Place(place.clone()),
                 Some(place)
                     if delivery != Delivery::Raised
                         || !self.kind(output.holding.ty).is_object() =>
                 {
-                    self.assign_output(place, &output);
+                    self.assign_output(place, output);
                     output.origin = Origin::Place(place.clone());
                 }
                 _ => {}
             }
-            outputs.push(output);
         }
         outputs
+    }
+
+    /// Counts one more holder of a `Long` or a weak reference.
+    fn retain_parts(&mut self, holding: Holding, parts: &[Value]) {
+        match holding.access {
+            Access::Weak => self.retain_cell(parts[parts.len() - 1]),
+            _ => self.retain_long(parts),
+        }
     }
 
     /// Assigns an output to a target of another type.

@@ -191,11 +191,8 @@ impl Lowerer<'_, '_> {
         self.endless_loop(|this| {
             let declared = this.local(item).holding;
             let defaults = this.defaults(declared);
-            let place = Some(this.bind_local(item, &defaults));
-            let receivers = [
-                Receiver { declared, place, is_place: true },
-                Receiver { declared: more, place: None, is_place: false },
-            ];
+            let place = this.bind_local(item, &defaults);
+            let receivers = [Receiver::place(place), Receiver::temporary(more)];
             let has_item = this.perform(target, &arguments, &receivers)[1].parts[0];
             let leave = this.ssa.new_block();
             this.ssa.continue_if(has_item, leave);

@@ -123,11 +123,8 @@ impl Lowerer<'_, '_> {
         let held = signature.parameters.iter();
         let arguments: Vec<_> =
             held.zip(&params).map(|(&held, &address)| self.load_from_c(address, held)).collect();
-        let receivers: Vec<_> = signature
-            .outputs
-            .iter()
-            .map(|&declared| Receiver { declared, place: None, is_place: false })
-            .collect();
+        let receivers: Vec<_> =
+            signature.outputs.iter().copied().map(Receiver::temporary).collect();
         for result in self.perform(self.direct_target(function, true), &arguments, &receivers) {
             let storage = Storage::Memory { address: params[arguments.len()], region: None };
             self.write(&Place { storage, holding: result.holding }, &result.parts);

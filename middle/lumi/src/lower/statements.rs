@@ -193,7 +193,7 @@ impl Lowerer<'_, '_> {
 
     fn discard(&mut self, value: &Expr) {
         match (&value.kind, self.kind(value.ty)) {
-            (ExprKind::Call(call), _) => drop(self.call(value, call)),
+            (ExprKind::Call(call), _) => self.call_for_effect(value, call),
             (_, TypeKind::Long) => self.reading_long(value, |_, _| {}),
             (_, kind) if kind.is_object() => drop(self.object(value)),
             _ => drop(self.primitive(value)),

@@ -3,10 +3,12 @@
 //! Every table starts with the function that deletes the object. A class's goes on with its table
 //! for each interface of the program, and then its dynamic methods; an interface's with its methods.
 
+use super::cells::Cell;
+use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::references::Reference;
 use super::unit::{Job, Unit};
-use crate::tree::{FunctionId, Program, RecordId, RecordKind, Role, Type};
+use crate::tree::{Access, FunctionId, Program, RecordId, RecordKind, Role, Type};
 use langc_ssa::{self as ssa, GlobalId, Symbol, Value, Values};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -137,10 +139,10 @@ impl Lowerer<'_, '_> {
                     .tables
                     .interfaces
                     .partition_point(|&interface| interface < target);
-                let exists = if from.conditional {
-                    self.ssa.is_not_null(reference.address)
-                } else {
-                    self.ssa.int(true)
+                let (exists, table) = match reference.cell {
+                    _ if from.conditional => (self.ssa.is_not_null(reference.address), table),
+                    Cell::Weak(_) => (self.ssa.int(true), self.table_or_static(table, source)),
+                    _ => (self.ssa.int(true), table),
                 };
                 Some(
                     self.when_or_default(exists, ssa::Type::Ptr, |this| {
@@ -159,14 +161,31 @@ impl Lowerer<'_, '_> {
         self.load_entry(table, 0)
     }
 
-    pub fn load_method(&mut self, table: Value, method: FunctionId) -> Value {
+    /// `receiver` has the parts of `self`.
+    pub fn load_method(&mut self, receiver: &[Value], method: FunctionId) -> Value {
         let method = &self.program.functions[method];
         let (Role::Dynamic(index), Some(record)) = (method.role, method.record) else {
             unreachable!("only a dynamic method is in a table")
         };
         let is_class = self.program.records[record].kind == RecordKind::Class;
         let first = if is_class { 1 + self.unit.tables.interfaces.len() } else { 1 };
+        let mut table = receiver[1];
+        match method.signature.parameters[0].access {
+            Access::Weak if is_class => table = self.table_or_static(table, record),
+            Access::Weak => {
+                let has_version = self.ssa.is_not_null(table);
+                self.check(has_version, Problem::Outdated, Severity::Fatal);
+            }
+            _ => {}
+        }
         self.load_entry(table, first + index as usize)
+    }
+
+    /// A weak output without `?` can be emptied through its target, and be copied. It then has no
+    /// table, and counts as an outdated reference to an object of its own class.
+    fn table_or_static(&mut self, table: Value, class: RecordId) -> Value {
+        let (exists, own) = (self.ssa.is_not_null(table), self.record_table(class));
+        self.ssa.select(exists, table, own)
     }
 
     /// The body of an entry of an interface's table: `self` gets the table of its record.
