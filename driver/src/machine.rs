@@ -38,6 +38,7 @@ fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<O
         debug: *debug,
         level: (*level).into(),
         kind,
+        verify: session.options.verifies(),
         bitcode: std::mem::take(&mut session.bitcode),
         foreign_code: !(inputs.c_files.is_empty()
             && inputs.linkables.is_empty()

@@ -13,7 +13,6 @@ use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_llvm::Target;
 use langc_ssa::Module;
 use langc_ssa::debug::Detail;
-use std::env;
 use std::mem::ManuallyDrop;
 
 pub struct Session {
@@ -83,11 +82,11 @@ impl Session {
     }
 
     fn optimize(&mut self, module: &mut Module) -> Result<(), Failure> {
-        let Options { level, passes, verify, reports, .. } = &self.options;
+        let Options { level, passes, reports, .. } = &self.options;
         let options = langc_opt::Options {
             level: (*level).into(),
             passes: passes.clone(),
-            verify: *verify || cfg!(debug_assertions) || env::var_os("LANGC_VERIFY").is_some(),
+            verify: self.options.verifies(),
             report_checks: reports.contains(&Report::Checks),
         };
         let outcome = langc_opt::optimize(module, &options).map_err(|error| match error {

@@ -1,6 +1,7 @@
 //! Bitcode that joins the program's module: the C runtime, and the user's C.
 
 use crate::machine::Machine;
+use crate::translate::keep_frame_small;
 use crate::{Error, raw};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -26,9 +27,13 @@ pub fn link_foreign<'c>(
     bitcode: &[u8],
 ) -> Result<(), Error> {
     let foreign = read(context, bitcode)?;
-    let mut names: Vec<_> = symbols(&foreign).map(name_of).collect();
-    names.retain(|name| name.starts_with(RESERVED_PREFIX));
-    link_and_hide(module, foreign, &names)
+    let (generated, own): (Vec<_>, Vec<_>) =
+        symbols(&foreign).map(name_of).partition(|name| name.starts_with(RESERVED_PREFIX));
+    // Nothing here knows which of the user's functions recurse.
+    for function in own.iter().filter_map(|name| foreign.get_function(name)) {
+        keep_frame_small(context, function);
+    }
+    link_and_hide(module, foreign, &generated)
 }
 
 /// Adds what `module` uses of a part of the runtime, and the functions that are to be `exported`.

@@ -2,6 +2,7 @@
 
 mod bitcode;
 mod debug;
+mod libm;
 mod machine;
 mod options;
 mod pipeline;

@@ -56,4 +56,6 @@ pub struct Options {
     pub bitcode: Vec<Vec<u8>>,
     /// The link will add objects or libraries of the user's.
     pub foreign_code: bool,
+    /// Run LLVM's verifier before and after its optimization.
+    pub verify: bool,
 }

@@ -7,7 +7,7 @@
 use crate::bitcode::{self, RESERVED_PREFIX};
 use crate::machine::Machine;
 use crate::translate::{relax_tail_calls, translate};
-use crate::{Arch, Error, OptLevel, Options, OutputKind, Target, debug, raw};
+use crate::{Arch, Error, OptLevel, Options, OutputKind, Target, debug, libm, raw};
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -53,18 +53,17 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
     let context = ManuallyDrop::new(raw::new_context());
     let module = ManuallyDrop::new(machine.new_module(&context));
     translate(&context, &machine, &module, program, options);
-    if cfg!(debug_assertions) {
-        module.verify().map_err(|message| Error::Internal(raw::text(message)))?;
-    }
+    let job = Job { context: &context, machine: &machine, module: &module, options };
+    job.verify("translation")?;
     finished("LLVM IR");
 
-    let job = Job { context: &context, machine: &machine, module: &module, options };
     job.link_early()?;
     finished("bitcode linking");
     job.optimize()?;
     if options.target.arch() == Arch::X86_64 {
         relax_tail_calls(&module);
     }
+    job.verify("LLVM's passes")?;
     finished("LLVM passes");
 
     let needs = job.needs();
@@ -88,6 +87,15 @@ struct Job<'a, 'c> {
 }
 
 impl<'c> Job<'_, 'c> {
+    fn verify(&self, stage: &str) -> Result<(), Error> {
+        if !self.options.verify {
+            return Ok(());
+        }
+        self.module.verify().map_err(|message| {
+            Error::Internal(format!("invalid LLVM IR after {stage}: {}", raw::text(message)))
+        })
+    }
+
     fn link_runtime(&self, part: &[u8]) -> Result<(), Error> {
         bitcode::link_runtime(self.context, self.machine, self.module, part, &[])
     }
@@ -130,6 +138,7 @@ impl<'c> Job<'_, 'c> {
 
     fn optimize(&self) -> Result<(), Error> {
         let level = self.options.level;
+        libm::hide(self.context, self.machine, self.module)?;
         if level == OptLevel::O0 && self.options.bitcode.is_empty() {
             return Ok(());
         }

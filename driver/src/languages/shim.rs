@@ -4,8 +4,15 @@ use crate::failure::Failure;
 use crate::toolchain::Clang;
 use langc_lumi::ShimCompiler;
 
-const FLAGS: &[&str] =
-    &["-std=c11", "-Wno-everything", "-ferror-limit=0", "-fno-color-diagnostics"];
+const FLAGS: &[&str] = &[
+    "-std=c11",
+    "-Wno-everything",
+    "-ferror-limit=0",
+    "-fno-color-diagnostics",
+    // Else `pow` and `a * b + c` become intrinsics, whose results depend on the level.
+    "-fmath-errno",
+    "-ffp-contract=off",
+];
 
 pub struct Shim<'a> {
     pub clang: Clang<'a>,

@@ -105,7 +105,7 @@ pub struct Options {
     #[arg(long, hide = true, value_delimiter = ',')]
     pub passes: Option<Vec<String>>,
 
-    /// Verify the SSA after each pass; so do debug builds, and the variable LANGC_VERIFY
+    /// Verify the SSA after each pass, and the LLVM IR; so do debug builds, and the variable LANGC_VERIFY
     #[arg(long, hide = true)]
     pub verify: bool,
 
@@ -117,6 +117,10 @@ pub struct Options {
 }
 
 impl Options {
+    pub fn verifies(&self) -> bool {
+        self.verify || cfg!(debug_assertions) || std::env::var_os("LANGC_VERIFY").is_some()
+    }
+
     pub fn first_stem(&self) -> &OsStr {
         self.files[0].file_stem().unwrap_or_default()
     }

@@ -87,6 +87,13 @@ pub fn attribute(context: &Context, name: &str, value: u64) -> Attribute {
     context.create_enum_attribute(kind, value)
 }
 
+/// Lets LLVM inline into `function` only callees that keep at most two words in memory. Its own
+/// limit is far higher, and holds only for a function that calls itself directly.
+pub fn keep_frame_small(context: &Context, function: FunctionValue) {
+    let limit = context.create_string_attribute("inline-max-stacksize", "16");
+    function.add_attribute(AttributeLoc::Function, limit);
+}
+
 /// No C name has a dot, so an internal symbol cannot clash with one.
 fn internal_name(name: &str) -> String {
     format!("lang.{name}")
@@ -169,6 +176,9 @@ impl<'c> Unit<'_, 'c> {
         add("nounwind", 0);
         if function.cold {
             add("cold", 0);
+        }
+        if function.recursive {
+            keep_frame_small(self.ir.context, declared);
         }
         for &index in &function.unaliased_params {
             let place = AttributeLoc::Param(index as u32);

@@ -81,10 +81,12 @@ const PASSES: &[Pass] = &[
     ("widen", widen::run),
     ("split-early", split::run_early),
     ("split", split::run),
+    ("frames", frames::run),
     ("funnels", funnels::run),
 ];
 
-/// The passes in order, in stages, each with the lowest level that runs it.
+/// The passes in order, in stages, each with the lowest level that runs it. The tests below hold it
+/// against the rules in `ORDER`.
 const SCHEDULE: &[(Level, &str)] = &[
     (Level::O0, "prune tail-calls count"),
     (Level::O1, "simplify switches split-early promote number simplify extremes thread dead-code"),
@@ -101,35 +103,13 @@ const SCHEDULE: &[(Level, &str)] = &[
     (Level::O2, "version promote number simplify dead-code prove number simplify"),
     (Level::O1, "signatures simplify dead-code prune"),
     (Level::O2, "sink lift carry widen dead-code"),
-    (Level::O1, "split"),
+    (Level::O1, "split frames"),
     (Level::O0, "funnels"),
 ];
 
 /// The passes that restate checks for the machine, or part them from their operands. The report is
 /// made before the first of them.
 const LATE_PASSES: &[&str] = &["lift", "carry", "widen", "split"];
-
-/// The first of each pair must not run after the second, for the reason given.
-const ORDER: &[(&str, &str, &str)] = &[
-    ("count", "simplify", "no other pass knows counted values"),
-    ("tail-calls", "count", "a count that is dropped after a call ends its place as a tail call"),
-    ("inline", "separate", "each inlined allocation is an object of its own"),
-    ("inline", "stack", "an object escapes from its constructor until that is inlined"),
-    ("separate", "version", "a length stays in the loop if a store to another one may change it"),
-    ("unroll", "version", "only an innermost loop gets a twin"),
-    ("version", "lift", "a lifted check fails into the loop, so it would block a batch"),
-    ("number", "widen", "value numbering would narrow the types again"),
-    ("propagate", "version", "a batch may store values that are outside their ranges"),
-    ("prove", "split", "facts do not pass from one piece to the next"),
-];
-
-/// The rule of [`ORDER`] that the schedule breaks.
-fn broken_rule() -> Option<&'static (&'static str, &'static str, &'static str)> {
-    let names: Vec<_> = SCHEDULE.iter().flat_map(|(_, names)| names.split(' ')).collect();
-    ORDER.iter().find(|(first, second, _)| {
-        names.iter().rposition(|name| name == first) > names.iter().position(|name| name == second)
-    })
-}
 
 pub struct Outcome {
     /// How long each pass took, over all of its runs.
@@ -138,7 +118,6 @@ pub struct Outcome {
 }
 
 pub fn optimize(module: &mut Module, options: &Options) -> Result<Outcome, Error> {
-    debug_assert_eq!(broken_rule(), None);
     let passes = selected(options)?;
     let first_late = passes.iter().position(|(name, _)| LATE_PASSES.contains(name));
     let (early, late) = passes.split_at(first_late.unwrap_or(passes.len()));
@@ -189,6 +168,65 @@ fn selected(options: &Options) -> Result<Vec<Pass>, Error> {
         None => {
             let steps = SCHEDULE.iter().filter(|(level, _)| *level <= options.level);
             steps.flat_map(|(_, names)| names.split(' ')).map(find).collect()
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The first of each pair must not run after the second, for the reason given.
+    const ORDER: &[(&str, &str, &str)] = &[
+        ("count", "simplify", "no other pass knows counted values"),
+        (
+            "tail-calls",
+            "count",
+            "a count that is dropped after a call ends its place as a tail call",
+        ),
+        ("inline", "separate", "each inlined allocation is an object of its own"),
+        ("inline", "stack", "an object escapes from its constructor until that is inlined"),
+        (
+            "separate",
+            "version",
+            "a length stays in the loop if a store to another one may change it",
+        ),
+        ("unroll", "version", "only an innermost loop gets a twin"),
+        ("version", "lift", "a lifted check fails into the loop, so it would block a batch"),
+        ("number", "widen", "value numbering would narrow the types again"),
+        ("propagate", "version", "a batch may store values that are outside their ranges"),
+        ("prove", "split", "facts do not pass from one piece to the next"),
+        ("stack", "frames", "an object on the stack makes the frame larger"),
+        ("version", "frames", "a batch saves bytes in the frame"),
+        ("split", "frames", "a piece of a recursive function is recursive too"),
+    ];
+
+    fn scheduled() -> Vec<&'static str> {
+        SCHEDULE.iter().flat_map(|(_, names)| names.split(' ')).collect()
+    }
+
+    #[test]
+    fn the_tables_name_the_same_passes() {
+        let (known, scheduled) = (Vec::from_iter(PASSES.iter().map(|it| it.0)), scheduled());
+        for name in scheduled.iter().chain(LATE_PASSES) {
+            let count = known.iter().filter(|&it| it == name).count();
+            assert_eq!(count, 1, "PASSES must name `{name}` once");
+        }
+        for name in known {
+            assert!(scheduled.contains(&name), "`{name}` is not in SCHEDULE");
+        }
+    }
+
+    #[test]
+    fn the_schedule_keeps_the_order() {
+        let names = scheduled();
+        for (first, second, reason) in ORDER {
+            let last_run = names.iter().rposition(|name| name == first);
+            let first_run = names.iter().position(|name| name == second);
+            let runs = last_run.zip(first_run);
+            let (last_run, first_run) =
+                runs.unwrap_or_else(|| panic!("`{first}` or `{second}` is not in SCHEDULE"));
+            assert!(last_run < first_run, "`{first}` must not run after `{second}`: {reason}");
         }
     }
 }

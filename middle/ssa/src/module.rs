@@ -96,6 +96,8 @@ pub struct Function {
     pub effects: Effects,
     /// Called only on the way to an error.
     pub cold: bool,
+    /// Its frame can be on the stack many times, so inlining must not make that larger.
+    pub recursive: bool,
     pub handling: Handling,
     /// The pointer parameters whose memory, if a call changes it, that call reaches in no other way.
     pub unaliased_params: Vec<usize>,
@@ -113,6 +115,7 @@ impl Function {
             linkage,
             effects: Effects::Any,
             cold: false,
+            recursive: false,
             handling: Handling::Usual,
             unaliased_params: Vec::new(),
             scope: None,

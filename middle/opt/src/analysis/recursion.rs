@@ -2,8 +2,9 @@
 
 use super::Targets;
 use cranelift_entity::EntityRef;
+use langc_ssa::runtime::Runtime;
 use langc_ssa::*;
-use petgraph::algo::kosaraju_scc;
+use petgraph::{algo::kosaraju_scc, graph::DiGraph};
 
 /// Both lists are by the number of a target, so indirect calls count.
 pub struct Recursion {
@@ -13,7 +14,8 @@ pub struct Recursion {
 
 impl Recursion {
     pub fn new(module: &Module) -> Self {
-        let graph = Targets::new(module).graph(module, BlockData::calls);
+        let mut graph = Targets::new(module).graph(module, BlockData::calls);
+        add_calls_through_c(&mut graph, module);
         let mut on_cycle = vec![false; graph.node_count()];
         let mut reached = on_cycle.clone();
         // Callers come first.
@@ -37,4 +39,19 @@ impl Recursion {
     pub fn reaches(&self, function: FuncId) -> bool {
         self.reached[function.index()]
     }
+}
+
+/// The user's C code may call any export.
+fn add_calls_through_c(graph: &mut DiGraph<(), (), usize>, module: &Module) {
+    let runtime: Vec<_> = Runtime::ALL.iter().map(|it| it.declaration().name).collect();
+    let c_code = graph.add_node(()).index();
+    graph.extend_with_edges(module.functions.iter().filter_map(|(id, function)| {
+        match (function.linkage, function.effects) {
+            (Linkage::Imported, Effects::Any) if !runtime.contains(&function.name) => {
+                Some((id.index(), c_code))
+            }
+            (Linkage::Exported, _) if function.name != "main" => Some((c_code, id.index())),
+            _ => None,
+        }
+    }));
 }

@@ -4,6 +4,7 @@ pub mod carry;
 pub mod count;
 pub mod dead_code;
 pub mod extremes;
+pub mod frames;
 pub mod funnels;
 pub mod hoist;
 pub mod inline;

@@ -95,6 +95,7 @@ impl Scope {
         let mut function = Function::new(&name, signature(line)?, linkage);
         function.effects = line.eat_with(Effects::from_word).unwrap_or(Effects::Any);
         function.cold = line.eat("cold");
+        function.recursive = line.eat("recursive");
         function.handling = line.eat_with(Handling::from_word).unwrap_or(Handling::Usual);
         if line.eat("unaliased") {
             function.unaliased_params = line.bracketed(ROUND, Line::number)?;

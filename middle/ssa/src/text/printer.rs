@@ -142,6 +142,9 @@ impl<'a> ModuleNames<'a> {
         if function.cold {
             f.write_str(" cold")?;
         }
+        if function.recursive {
+            f.write_str(" recursive")?;
+        }
         if function.handling != Handling::Usual {
             write!(f, " {}", function.handling.word())?;
         }

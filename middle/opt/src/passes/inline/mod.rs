@@ -22,7 +22,7 @@ const MAX_CALLER: usize = 4000;
 /// The same for a caller that LLVM does not optimize.
 const MAX_UNOPTIMIZED_CALLER: usize = 20_000;
 /// LLVM lets the slots of the functions that it inlines share their space. This pass cannot.
-const MAX_FRAME_BYTES: u64 = 512;
+const MAX_SLOT_BYTES: u64 = 512;
 /// The module may grow by half, and by this much.
 const FREE_GROWTH: usize = 1500;
 
@@ -31,6 +31,7 @@ struct Measure {
     /// The weight of the blocks that run while nothing fails.
     weight: usize,
     has_loop: bool,
+    slot_bytes: u64,
     frame_bytes: u64,
     has_tail_call: bool,
 }
@@ -50,13 +51,14 @@ impl Measure {
                 .values()
                 .any(|it| matches!(it.terminator, Terminator::TailCall { .. })),
             has_loop: usual.iter().any(|block| graph.is_reentered(block)),
-            frame_bytes: body.frame_bytes(),
+            slot_bytes: body.frame_bytes(),
+            frame_bytes: frame_estimate(body),
         }
     }
 }
 
 pub fn run(module: &mut Module) {
-    let calls = CallGraph::new(module);
+    let (calls, recursion) = (CallGraph::new(module), Recursion::new(module));
     let (mut measures, mut unoptimized) = (SecondaryMap::new(), EntitySet::new());
     for (id, function) in &module.functions {
         measures[id] = function.body.as_ref().map(Measure::new).unwrap_or_default();
@@ -65,8 +67,15 @@ pub fn run(module: &mut Module) {
     let total: usize = measures.values().map(|measure: &Measure| measure.weight).sum();
     let growth_left = FREE_GROWTH + total / 2;
     let debug = &mut module.debug;
-    let mut inliner =
-        Inliner { calls: &calls, measures, unoptimized, growth_left, spent: Vec::new(), debug };
+    let mut inliner = Inliner {
+        calls: &calls,
+        recursion,
+        measures,
+        unoptimized,
+        growth_left,
+        spent: Vec::new(),
+        debug,
+    };
     for &caller in calls.groups.iter().flatten() {
         let Some(mut body) = module.functions[caller].body.take() else { continue };
         enter_function(&module.functions[caller].name);
@@ -86,6 +95,7 @@ pub fn run(module: &mut Module) {
 
 struct Inliner<'a> {
     calls: &'a CallGraph,
+    recursion: Recursion,
     measures: SecondaryMap<FuncId, Measure>,
     unoptimized: EntitySet<FuncId>,
     growth_left: usize,
@@ -142,7 +152,8 @@ impl Inliner<'_> {
 
     /// Whether the call is worth inlining. If so, it is paid for.
     fn accepts(&mut self, caller: FuncId, callee: FuncId, call: &Call, in_loop: bool) -> bool {
-        let Measure { weight, has_loop, frame_bytes, has_tail_call } = self.measures[callee];
+        let Measure { weight, has_loop, slot_bytes, frame_bytes, has_tail_call } =
+            self.measures[callee];
         let is_only_call = self.calls.is_called_once(callee);
         let growth = if is_only_call { 0 } else { weight.saturating_sub(3 + call.args.len()) };
         // Code that runs once there takes far less time to compile than a function of its own.
@@ -156,14 +167,13 @@ impl Inliner<'_> {
             _ if in_loop && !has_loop => IN_LOOP,
             _ => TINY,
         };
-        let frame_limit = if self.calls.recursive.contains(caller) { 0 } else { MAX_FRAME_BYTES };
+        // A recursion would take the callee's frame at every depth.
+        let spares_stack =
+            slot_bytes <= MAX_SLOT_BYTES && (frame_bytes == 0 || !self.recursion.includes(caller));
         let room = if is_unoptimized { MAX_UNOPTIMIZED_CALLER } else { MAX_CALLER };
         let fits = weight <= TINY || self.measures[caller].weight + weight <= room;
-        let is_accepted = weight <= limit
-            && frame_bytes <= frame_limit
-            && fits
-            && !has_tail_call
-            && growth <= self.growth_left;
+        let is_accepted =
+            weight <= limit && spares_stack && fits && !has_tail_call && growth <= self.growth_left;
         if is_accepted {
             self.growth_left -= growth;
             self.spent.extend((is_only_call && callee != caller).then_some(callee));
