@@ -40,6 +40,8 @@ pub struct Lowerer<'a, 'u> {
     pub expanding: Option<FunctionId>,
     /// Absent if a debugger is told nothing of this function.
     pub visibility: Option<Visibility>,
+    /// In a helper that destroys a recursive record: how many such objects are being destroyed.
+    pub nesting: Option<Value>,
 }
 
 impl<'a, 'u> Lowerer<'a, 'u> {
@@ -71,6 +73,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             statement: None,
             expanding: None,
             visibility: header.and_then(Visibility::new),
+            nesting: None,
         }
     }
 
@@ -79,11 +82,15 @@ impl<'a, 'u> Lowerer<'a, 'u> {
         match job {
             Job::Function(instance) if instance.dispatches => self.dispatch_to_mock(instance),
             Job::Function(instance) => self.function_body(instance),
-            Job::Delete(record) => self.delete_record(record, params[0], params[1]),
+            Job::Delete(record) => self.delete_record(record, params[0], params[1], params[2]),
             Job::DeleteFile => self.delete_file(params[0], params[1]),
             Job::DestroyFields { record, unfinished } => {
-                self.destroy_fields(record, params[0], unfinished)
+                self.destroy_fields(record, params[0], params[1], unfinished)
             }
+            Job::RunCleanups(record) => self.run_cleanups(record, params[0]),
+            Job::FreeRecord(record) => self.free_record(record, params[0]),
+            Job::DestroyStep(record) => self.destroy_step(record, params[0], params[1], params[2]),
+            Job::DestroyWalk => self.walk(params[0], params[1]),
             Job::SetDefaults(record) => self.set_field_defaults(record, params[0]),
             Job::FreeCell => self.free_cell(params[0]),
             Job::Adapter { method, record, version } => {
@@ -238,6 +245,16 @@ impl<'a, 'u> Lowerer<'a, 'u> {
     pub fn call_helper(&mut self, job: Job, args: &[Value]) -> Values {
         let function = self.unit.function(job);
         self.call_direct(function, args).0
+    }
+
+    /// For a function that cannot fail.
+    pub fn call_address(
+        &mut self,
+        function: Value,
+        signature: ssa::Signature,
+        args: &[Value],
+    ) -> Values {
+        self.ssa.call(Callee::Indirect(function, Box::new(signature.clone())), &signature, args).0
     }
 
     /// Raises what the runtime function fails with.

@@ -79,7 +79,7 @@ impl Lowerer<'_, '_> {
 
     /// The size of an object, as a number of units and their size in bytes. The number is exact,
     /// or else at least [`MAX_OBJECT_SIZE`].
-    fn extent(&mut self, ty: Type, lengths: &[Value]) -> (Value, u64) {
+    pub fn extent(&mut self, ty: Type, lengths: &[Value]) -> (Value, u64) {
         match *self.kind(ty) {
             TypeKind::String | TypeKind::Buffer => (self.words_with_length(lengths[0]), 4),
             TypeKind::Array(element) => {

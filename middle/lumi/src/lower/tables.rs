@@ -1,9 +1,11 @@
 //! The constant tables that references carry.
 //!
-//! Every table starts with the function that deletes the object. A class's goes on with its table
-//! for each interface of the program, and then its dynamic methods; an interface's with its methods.
+//! Every table starts with the function that deletes the object, and the table of that function's
+//! stages if the type is recursive. A class's goes on with its table for each interface of the
+//! program, and then its dynamic methods; an interface's with its methods.
 
 use super::cells::Cell;
+use super::destroy::Stage;
 use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::references::Reference;
@@ -12,11 +14,15 @@ use crate::tree::{Access, FunctionId, Program, RecordId, RecordKind, Role, Type}
 use langc_ssa::{self as ssa, GlobalId, Symbol, Value, Values};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// The number of entries that every table starts with.
+const HEADER: usize = 2;
+
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum Table {
     File,
     Record(RecordId),
     Support { record: RecordId, interface: RecordId },
+    Stages(RecordId),
 }
 
 pub struct Tables {
@@ -59,13 +65,17 @@ impl Unit<'_> {
             return global;
         }
         let (name, entries) = match table {
-            Table::File => ("File", vec![self.entry(Job::DeleteFile)]),
+            Table::File => ("File", vec![self.entry(Job::DeleteFile), None]),
             Table::Record(record) => {
                 (self.program.records[record].name.as_str(), self.record_entries(record))
             }
             Table::Support { record, interface } => (
                 self.program.records[record].name.as_str(),
                 self.support_entries(record, interface),
+            ),
+            Table::Stages(record) => (
+                self.program.records[record].name.as_str(),
+                Stage::ALL.map(|stage| self.entry(stage.job(record))).into(),
             ),
         };
         let global = self.out.add_table(&format!(".table.{name}"), &entries);
@@ -77,9 +87,15 @@ impl Unit<'_> {
         Some(Symbol::Function(self.function(job)))
     }
 
+    fn header(&mut self, record: RecordId) -> [Option<Symbol>; HEADER] {
+        let is_recursive = self.recursion.is_recursive(record);
+        let stages = is_recursive.then(|| Symbol::Global(self.table(Table::Stages(record))));
+        [self.entry(Job::Delete(record)), stages]
+    }
+
     fn record_entries(&mut self, id: RecordId) -> Vec<Option<Symbol>> {
         let record = &self.program.records[id];
-        let mut entries = vec![self.entry(Job::Delete(id))];
+        let mut entries = self.header(id).to_vec();
         // A struct that extends a class has these too, for its references to that base.
         if !record.dynamic_methods.is_empty() {
             for interface in self.tables.interfaces.clone() {
@@ -105,7 +121,7 @@ impl Unit<'_> {
             .iter()
             .filter(|(supported, _)| *supported == interface);
         let versions = supports.take(1).flat_map(|(_, versions)| versions);
-        let mut entries = vec![self.entry(Job::Delete(record))];
+        let mut entries = self.header(record).to_vec();
         for (&method, &version) in program.records[interface].dynamic_methods.iter().zip(versions) {
             entries.push(self.entry(Job::Adapter { method, record, version }));
         }
@@ -134,11 +150,8 @@ impl Lowerer<'_, '_> {
         match (records[source].kind, records[target].kind, reference.table) {
             (_, RecordKind::Struct, _) => None,
             (RecordKind::Class, RecordKind::Interface, Some(table)) => {
-                let slot = 1 + self
-                    .unit
-                    .tables
-                    .interfaces
-                    .partition_point(|&interface| interface < target);
+                let slot = HEADER
+                    + self.unit.tables.interfaces.partition_point(|&interface| interface < target);
                 let (exists, table) = match reference.cell {
                     _ if from.conditional => (self.ssa.is_not_null(reference.address), table),
                     Cell::Weak(_) => (self.ssa.int(true), self.table_or_static(table, source)),
@@ -161,6 +174,10 @@ impl Lowerer<'_, '_> {
         self.load_entry(table, 0)
     }
 
+    pub fn load_stages(&mut self, table: Value) -> Value {
+        self.load_entry(table, 1)
+    }
+
     /// `receiver` has the parts of `self`.
     pub fn load_method(&mut self, receiver: &[Value], method: FunctionId) -> Value {
         let method = &self.program.functions[method];
@@ -168,7 +185,7 @@ impl Lowerer<'_, '_> {
             unreachable!("only a dynamic method is in a table")
         };
         let is_class = self.program.records[record].kind == RecordKind::Class;
-        let first = if is_class { 1 + self.unit.tables.interfaces.len() } else { 1 };
+        let first = HEADER + if is_class { self.unit.tables.interfaces.len() } else { 0 };
         let mut table = receiver[1];
         match method.signature.parameters[0].access {
             Access::Weak if is_class => table = self.table_or_static(table, record),
@@ -211,7 +228,7 @@ impl Lowerer<'_, '_> {
         self.address_of_global(global)
     }
 
-    fn load_entry(&mut self, table: Value, slot: usize) -> Value {
+    pub fn load_entry(&mut self, table: Value, slot: usize) -> Value {
         let (address, region) =
             (self.ssa.offset(table, 8 * slot as u64), self.unit.hidden_region("table"));
         self.ssa.load(address, ssa::Type::Ptr, region)

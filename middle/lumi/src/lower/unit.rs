@@ -2,6 +2,7 @@
 
 use super::coverage::Coverage;
 use super::debug::Forms;
+use super::destroy::{Recursion, step_signature, takes_nesting};
 use super::function::Lowerer;
 use super::layout::Layouts;
 use super::regions::{Content, Home};
@@ -15,7 +16,7 @@ use cranelift_entity::SecondaryMap;
 use langc_frontend::{FileId, SourceMap, Span};
 use langc_shared::Jobs;
 use langc_ssa::interface::{Request, Wanted};
-use langc_ssa::{self as ssa, FuncId, Linkage, Location, ModuleBuilder, Region, Type};
+use langc_ssa::{self as ssa, FuncId, Handling, Linkage, Location, ModuleBuilder, Region, Type};
 use rustc_hash::FxHashMap;
 use std::collections::BTreeMap;
 
@@ -34,14 +35,22 @@ pub struct Instance {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Job {
     Function(Instance),
-    /// `(address, cell)`: destroys an object on the heap and frees it.
+    /// `(address, cell, nesting)`: destroys an object on the heap and frees it.
     Delete(RecordId),
     DeleteFile,
-    /// `(address)`: what follows the cleanups. If `unfinished`, the constructor has raised.
+    /// `(address, nesting)`: what follows the cleanups. If `unfinished`, the constructor has raised.
     DestroyFields {
         record: RecordId,
         unfinished: bool,
     },
+    /// `(address)`
+    RunCleanups(RecordId),
+    /// `(address)`
+    FreeRecord(RecordId),
+    /// A part of `DestroyFields`, for a recursive record.
+    DestroyStep(RecordId),
+    /// `(step, address)`: runs the steps of an object and of all that it owns.
+    DestroyWalk,
     /// `(address)`: writes the defaults that are not zero.
     SetDefaults(RecordId),
     /// `(cell)`: frees a weak cell that nothing refers to.
@@ -67,6 +76,9 @@ pub struct Unit<'a> {
     pub layouts: Layouts<'a>,
     pub findings: Findings,
     pub tables: Tables,
+    pub recursion: Recursion,
+    /// What a step stores in an owner that it is done with points into this.
+    pub marks: Option<ssa::GlobalId>,
     pub forms: Forms,
     pub coverage: Option<Coverage>,
     /// Every function of the source is visible to the linker, as there is no entry point.
@@ -101,6 +113,8 @@ impl<'a> Unit<'a> {
             layouts: Layouts::new(program, options.char_is_signed, findings.native_layouts.clone()),
             findings,
             tables: Tables::new(program),
+            recursion: Recursion::new(program),
+            marks: None,
             forms: Forms::default(),
             coverage: None,
             exports_all: false,
@@ -221,12 +235,12 @@ impl<'a> Unit<'a> {
 
     fn declare(&mut self, job: Job) -> ssa::Function {
         let program = self.program;
-        let helper = |name: &str, record: Option<RecordId>, pointers| {
+        let helper = |name: &str, record: Option<RecordId>, signature| {
             let name = format!(
                 ".{name}.{}",
                 record.map_or("builtin", |record| program.records[record].name.as_str())
             );
-            ssa::Function::new(name, takes_pointers(pointers), Linkage::Internal)
+            ssa::Function::new(name, signature, Linkage::Internal)
         };
         let gives_status =
             |params| ssa::Signature { params, results: vec![Type::I32], can_fail: false };
@@ -241,15 +255,25 @@ impl<'a> Unit<'a> {
                     if instance.exported { Linkage::Exported } else { Linkage::Internal },
                 )
             }
-            Job::Delete(record) => helper("delete", Some(record), 2),
-            Job::DeleteFile => helper("delete-file", None, 2),
-            Job::DestroyFields { record, .. } => helper("destroy-fields", Some(record), 1),
-            Job::SetDefaults(record) => helper("set-defaults", Some(record), 1),
-            Job::FreeCell => helper("free-cell", None, 1),
+            Job::Delete(record) => helper("delete", Some(record), takes_nesting(2)),
+            Job::DeleteFile => helper("delete-file", None, takes_nesting(2)),
+            Job::DestroyFields { record, .. } => {
+                helper("destroy-fields", Some(record), takes_nesting(1))
+            }
+            Job::RunCleanups(record) => helper("run-cleanups", Some(record), takes_pointers(1)),
+            Job::FreeRecord(record) => helper("free", Some(record), takes_pointers(1)),
+            Job::DestroyStep(record) => helper("destroy-step", Some(record), step_signature()),
+            // Its frame is large, and its callers recurse.
+            Job::DestroyWalk => ssa::Function {
+                handling: Handling::Apart,
+                ..helper("destroy-walk", None, takes_pointers(2))
+            },
+            Job::SetDefaults(record) => helper("set-defaults", Some(record), takes_pointers(1)),
+            Job::FreeCell => helper("free-cell", None, takes_pointers(1)),
             Job::Adapter { method, record, .. } => {
                 let method = &program.functions[method].signature;
                 let signature = self.signature(method, self.is_indirect_by_address(method));
-                ssa::Function { signature, ..helper("adapter", Some(record), 0) }
+                helper("adapter", Some(record), signature)
             }
             Job::Export(function) => {
                 let wrapper = Wrapper::Export(function);

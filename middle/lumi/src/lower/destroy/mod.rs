@@ -1,4 +1,16 @@
 //! Destroying objects. An owner that was moved or never assigned is null, whatever its type.
+//!
+//! The helpers call each other for nested objects. Those of recursive records count how deep that
+//! goes, and leave what lies deeper to the `walk`, which is slower but needs no more stack.
+
+mod recursion;
+mod stages;
+mod steps;
+mod walk;
+
+pub use recursion::Recursion;
+pub use stages::Stage;
+pub use steps::step_signature;
 
 use super::cells::Cell;
 use super::function::Lowerer;
@@ -9,8 +21,19 @@ use super::sequences::OBJECT_SIZES;
 use super::unit::{Job, takes_pointers};
 use crate::tree::{Access, FieldId, Holding, RecordId, RecordKind, Type, TypeKind, Variable};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{Callee, IntOp, Structured, Value, Values};
+use langc_ssa::{self as ssa, Comparison, IntOp, Interval, Structured, Value, Values};
+use recursion::is_link;
 use smallvec::smallvec;
+
+/// No balanced tree is as deep.
+const MAX_NESTING: i128 = 100;
+
+/// Pointers, and then how many recursive objects the callers are destroying.
+pub fn takes_nesting(pointers: usize) -> ssa::Signature {
+    let mut signature = takes_pointers(pointers);
+    signature.params.push(ssa::Type::Int(Interval::new(0, MAX_NESTING)));
+    signature
+}
 
 impl Lowerer<'_, '_> {
     /// Ends the life of an owner, a weak reference or a `Long`.
@@ -28,40 +51,47 @@ impl Lowerer<'_, '_> {
     }
 
     fn delete(&mut self, object: &Reference, ty: Type, cell: Value) {
-        let args = [object.address, cell];
-        match (self.kind(ty), object.table) {
-            (&TypeKind::Record(record, _), _)
-                if self.program.records[record].kind == RecordKind::Struct =>
-            {
-                self.call_helper(Job::Delete(record), &args);
+        let args = [object.address, cell, self.nesting()];
+        match (self.struct_of(ty), self.kind(ty), object.table) {
+            (Some(record), ..) => drop(self.call_helper(Job::Delete(record), &args)),
+            (_, TypeKind::File(_), _) => drop(self.call_helper(Job::DeleteFile, &args)),
+            (.., Some(table)) => {
+                let delete = self.load_delete(table);
+                self.call_address(delete, takes_nesting(2), &args);
             }
-            (TypeKind::File(_), _) => drop(self.call_helper(Job::DeleteFile, &args)),
-            (_, Some(table)) => {
-                let (delete, signature) = (self.load_delete(table), takes_pointers(2));
-                self.ssa.call(
-                    Callee::Indirect(delete, Box::new(signature.clone())),
-                    &signature,
-                    &args,
-                );
-            }
-            (_, None) => {
+            (.., None) => {
                 self.destroy(object, ty);
-                let size = self.size_of(ty, &object.lengths);
-                let size = self.ssa.narrow(size, OBJECT_SIZES);
-                // Another language can give an array without elements.
-                let size = self.ssa.binary_with(IntOp::Max, size, 1);
-                self.ssa.free(object.address, size);
+                self.free_sequence(object, ty);
             }
         }
     }
 
-    pub fn delete_record(&mut self, record: RecordId, address: Value, cell: Value) {
+    /// The real type of what an owner of a struct holds.
+    fn struct_of(&self, ty: Type) -> Option<RecordId> {
+        let record = self.program.record_of(ty.id)?;
+        (self.program.records[record].kind == RecordKind::Struct).then_some(record)
+    }
+
+    fn free_sequence(&mut self, sequence: &Reference, ty: Type) {
+        let size = self.size_of(ty, &sequence.lengths);
+        let size = self.ssa.narrow(size, OBJECT_SIZES);
+        // Another language can give an array without elements.
+        let size = self.ssa.binary_with(IntOp::Max, size, 1);
+        self.ssa.free(sequence.address, size);
+    }
+
+    pub fn delete_record(&mut self, record: RecordId, address: Value, cell: Value, nesting: Value) {
         if self.program.handles.contains(&record) {
             self.outdate_cell(cell);
             self.runtime(Runtime::Release, &[address]);
             return;
         }
+        self.nesting = self.unit.recursion.is_recursive(record).then_some(nesting);
         self.destroy_record(record, address, Cell::Owned(cell));
+        self.free_record(record, address);
+    }
+
+    pub fn free_record(&mut self, record: RecordId, address: Value) {
         let size = self.ssa.int(self.unit.layouts.record(record).size);
         self.ssa.free(address, size);
     }
@@ -89,10 +119,8 @@ impl Lowerer<'_, '_> {
         {
             Some(record) => {
                 self.outdate(object.cell);
-                self.call_helper(
-                    Job::DestroyFields { record, unfinished: true },
-                    &[object.address],
-                );
+                let args = [object.address, self.nesting()];
+                self.call_helper(Job::DestroyFields { record, unfinished: true }, &args);
             }
             None => self.destroy(object, ty),
         }
@@ -121,6 +149,15 @@ impl Lowerer<'_, '_> {
     }
 
     fn destroy_record(&mut self, record: RecordId, address: Value, cell: Cell) {
+        self.run_cleanups(record, address);
+        self.outdate(cell);
+        if self.unit.layouts.record_duties(record).needs_destruction {
+            let args = [address, self.nesting()];
+            self.call_helper(Job::DestroyFields { record, unfinished: false }, &args);
+        }
+    }
+
+    pub fn run_cleanups(&mut self, record: RecordId, address: Value) {
         for ancestor in self.program.lineage(record) {
             let Some(cleanup) = self.program.records[ancestor].cleanup else { continue };
             let mut args: Values = smallvec![address];
@@ -129,13 +166,41 @@ impl Lowerer<'_, '_> {
             );
             self.call_helper(Job::Function(self.unit.instance(cleanup, true, false)), &args);
         }
-        self.outdate(cell);
-        if self.unit.layouts.record_duties(record).needs_destruction {
-            self.call_helper(Job::DestroyFields { record, unfinished: false }, &[address]);
-        }
     }
 
-    pub fn destroy_fields(&mut self, record: RecordId, address: Value, unfinished: bool) {
+    pub fn destroy_fields(
+        &mut self,
+        record: RecordId,
+        address: Value,
+        nesting: Value,
+        unfinished: bool,
+    ) {
+        if self.unit.recursion.is_recursive(record) && !unfinished {
+            let is_too_deep = self.ssa.compare_with(Comparison::Ge, nesting, MAX_NESTING);
+            self.when(is_too_deep, |this| {
+                let step = this.step_function(record);
+                this.call_helper(Job::DestroyWalk, &[step, address]);
+                this.ssa.return_values(&[]);
+            });
+            let deeper = self.ssa.binary_with(IntOp::Add, nesting, 1);
+            self.nesting = Some(self.ssa.narrow(deeper, Interval::new(1, MAX_NESTING)));
+        }
+        self.for_each_field_to_destroy(record, address, |this, field| {
+            this.destroy_field(address, field, unfinished)
+        });
+    }
+
+    fn nesting(&mut self) -> Value {
+        self.nesting.unwrap_or_else(|| self.ssa.int(0))
+    }
+
+    /// In the order of destruction, with each type's `mock delete` before its fields.
+    fn for_each_field_to_destroy(
+        &mut self,
+        record: RecordId,
+        address: Value,
+        mut destroy: impl FnMut(&mut Self, FieldId),
+    ) {
         let program = self.program;
         for ancestor in Vec::from_iter(program.lineage(record)).into_iter().rev() {
             if let Some(mock) = program.records[ancestor].delete_mock {
@@ -148,7 +213,7 @@ impl Lowerer<'_, '_> {
                     .duties(program.fields[field].variable.holding)
                     .needs_destruction
                 {
-                    self.destroy_field(address, field, unfinished);
+                    destroy(self, field);
                 }
             }
         }
@@ -161,8 +226,7 @@ impl Lowerer<'_, '_> {
         if !holding.access.is_in_place() || !self.kind(holding.ty).is_object() {
             let place = self.field_place(holder, id);
             let parts = self.read(&place);
-            let is_link = holding.access.is_owner() && record == Some(field.record);
-            return if is_link {
+            return if is_link(self.program, id) {
                 self.delete_chain(id, &parts)
             } else {
                 self.drop_parts(holding, &parts)
