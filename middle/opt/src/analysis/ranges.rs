@@ -25,7 +25,7 @@ pub fn natural_range(op: &Op, range_of: impl Fn(Value) -> Option<Interval>) -> O
 }
 
 /// [`IntOp::range`] gives the languages' typing rules, which are not always the best bounds.
-fn tight_range(op: IntOp, left: Interval, right: Interval) -> Interval {
+pub fn tight_range(op: IntOp, left: Interval, right: Interval) -> Interval {
     let plain = op.range(left, right);
     let unsigned = !left.is_signed() && !right.is_signed();
     let sum = left.plus(right);

@@ -55,7 +55,7 @@ impl Appends {
             let place = Place::of(body, definitions, &inst.op)?;
             let is_behind =
                 (place.index, place.offset, access.scalar.bytes()) == (Some((length, 1)), 1, 1);
-            (is_behind && !view.defines(place.base) && body.as_int(value).is_some())
+            (is_behind && !view.defines(place.base) && body.as_constant(value).is_some())
                 .then_some((place, value))
         })?;
         let terminator = (value, place.access);

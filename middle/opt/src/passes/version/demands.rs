@@ -1,6 +1,7 @@
 //! What a loop tests in every round, and the tests that can stand for that in front of it.
 
 use super::extent::{Extents, Side};
+use super::formulas::Term;
 use crate::analysis::*;
 use langc_ssa::*;
 use rustc_hash::FxHashSet;
@@ -98,30 +99,31 @@ fn ordering(body: &Body, definitions: &Definitions, condition: Value) -> Option<
 
 impl Ordering {
     /// A condition that implies the ordering in every round, if it is likely to hold.
-    pub fn ahead(self, extents: &mut Extents, block: Block) -> Option<Value> {
+    pub fn ahead(self, extents: &mut Extents, block: Block) -> Option<Term> {
         let most = extents.bound(self.left, Side::High, block);
         let least = extents.bound(self.right, Side::Low, block);
-        let at = &mut extents.at;
         let comparison = if self.gap == 0 { Comparison::Le } else { Comparison::Lt };
-        let condition = at.compare(comparison, most.value, least.value);
-        let limits = [self.left, self.right].into_iter().filter_map(|it| at.body.as_int(it));
+        let condition = extents.formulas.compare(comparison, most.term, least.term);
+        let limits = [self.left, self.right].into_iter().filter_map(|it| extents.body.as_int(it));
         let room = limits.map(|limit| limit.saturating_abs() / 8).max().unwrap_or(0);
         let is_likely = most.doubt.saturating_add(least.doubt) <= room;
-        at.body.as_int(condition).map_or(is_likely, |holds| holds == 1).then_some(condition)
+        let outcome = extents.formulas.range(condition).as_single();
+        outcome.map_or(is_likely, |holds| holds == 1).then_some(condition)
     }
 }
 
 impl Demand {
     /// Conditions that imply the demand in every round.
-    pub fn ahead(&self, extents: &mut Extents, view: LoopView) -> Option<Vec<Value>> {
+    pub fn ahead(&self, extents: &mut Extents) -> Option<Vec<Term>> {
+        let (body, view) = (extents.body, extents.view);
         if let Origin::Check(_, condition) = self.origin {
             if !view.defines(condition) {
-                return Some(vec![condition]);
-            } else if let Some(op @ &Op::Compare(_, a, b)) = view.definitions.op(condition)
+                return Some(vec![extents.formulas.value(body, condition)]);
+            } else if let Some(&Op::Compare(comparison, a, b)) = view.definitions.op(condition)
                 && !view.defines(a)
                 && !view.defines(b)
             {
-                return Some(vec![extents.at.pure(op.clone())]);
+                return Some(vec![extents.formulas.test(body, comparison, a, b)]);
             }
         }
         self.orderings.as_ref()?.iter().map(|it| it.ahead(extents, self.block)).collect()

@@ -1,10 +1,9 @@
-//! Emits code, in front of a loop, that bounds a value of the loop over all its rounds. This is
-//! interval arithmetic whose ends are computed when the program runs. The arithmetic is exact, so
-//! nothing in it can wrap.
+//! Bounds a value of a loop over all its rounds. This is interval arithmetic whose ends are computed
+//! when the program runs, in front of the loop. The arithmetic is exact, so nothing in it can wrap.
 
+use super::formulas::{Formulas, Term};
 use super::rounds::Rounds;
 use crate::analysis::*;
-use crate::edit::Emitter;
 use langc_ssa::*;
 use rustc_hash::FxHashMap;
 
@@ -36,45 +35,47 @@ impl Side {
 
 #[derive(Clone, Copy)]
 pub struct Bound {
-    pub value: Value,
-    /// By how much the bound may overshoot what the loop really reaches. Soundness never rests on
-    /// this: it only tells whether a test of the bound is likely to pass.
+    pub term: Term,
+    /// A guess at how far the bound overshoots what the loop really reaches. It only tells whether
+    /// a test of the bound is likely to pass: `3 * i - 2 * i` has no doubt, and bounds far beyond `i`.
     pub doubt: i128,
 }
 
 impl Bound {
-    pub fn exact(value: Value) -> Self {
-        Self { value, doubt: 0 }
+    fn likely(term: Term) -> Self {
+        Self { term, doubt: 0 }
     }
 }
 
-pub struct Extents<'a, 'b> {
-    pub at: Emitter<'b>,
-    view: LoopView<'a>,
-    /// The header's parameters at the start.
-    starts: Values,
+/// The value in the first round of each integer parameter of the header.
+pub type Starts = FxHashMap<Value, Term>;
+
+pub struct Extents<'a> {
+    pub body: &'a Body,
+    pub view: LoopView<'a>,
+    pub formulas: &'a mut Formulas,
+    pub starts: &'a Starts,
     /// Their count is at least 1.
     pub rounds: Option<Rounds>,
     /// Bounds that are given rather than derived.
-    pub given: FxHashMap<(Value, Side), Value>,
+    pub given: FxHashMap<(Value, Side), Term>,
     /// Holds the end of the type while a bound is being derived, which ends any cycle.
     known: FxHashMap<(Value, Side, Block), Bound>,
 }
 
-impl<'a, 'b> Extents<'a, 'b> {
-    pub fn new(at: Emitter<'b>, view: LoopView<'a>, starts: Values) -> Self {
-        Self {
-            at,
-            view,
-            starts,
-            rounds: None,
-            given: FxHashMap::default(),
-            known: FxHashMap::default(),
-        }
+impl<'a> Extents<'a> {
+    pub fn new(
+        body: &'a Body,
+        view: LoopView<'a>,
+        formulas: &'a mut Formulas,
+        starts: &'a Starts,
+    ) -> Self {
+        let (given, known) = Default::default();
+        Self { body, view, formulas, starts, rounds: None, given, known }
     }
 
-    pub fn start_of(&self, param: Value) -> Option<Value> {
-        Some(self.starts[self.view.param_index(self.at.body, param)?])
+    pub fn over(self, rounds: Rounds) -> Self {
+        Self { rounds: Some(rounds), ..self }
     }
 
     /// For use before the rounds are known, so it is not remembered.
@@ -84,31 +85,35 @@ impl<'a, 'b> Extents<'a, 'b> {
         bound
     }
 
-    /// Holds for `value` whenever `block` runs.
+    /// Holds for `value` in each round that computes it and runs `block`.
     pub fn bound(&mut self, value: Value, side: Side, block: Block) -> Bound {
         if let Some(&given) = self.given.get(&(value, side)) {
-            return Bound::exact(given);
+            return Bound::likely(given);
         } else if !self.view.defines(value) {
-            return Bound::exact(value);
+            return Bound::likely(self.formulas.value(self.body, value));
         }
         let key = (value, side, self.last_decision(block));
         if let Some(&known) = self.known.get(&key) {
             return known;
         }
-        let range = self.at.body.range_of(value);
+        let range = self.body.range_of(value);
         let doubt = range.max().saturating_sub(range.min());
-        let by_type = Bound { value: self.at.body.int(side.end_of(range)), doubt };
+        let by_type = Bound { term: self.formulas.number(side.end_of(range)), doubt };
         self.known.insert(key, by_type);
-        let derived = self.derive(value, side, key.2).filter(|it| it.doubt < doubt);
-        let mut bound = derived.unwrap_or(by_type);
+        let derived = self.derive(value, side, key.2);
+        let mut bound = derived.filter(|&it| it.doubt < doubt && self.fits(it)).unwrap_or(by_type);
         for limit in self.limits_from_branches(value, side, key.2) {
-            bound = self.tighter(side, bound, limit);
-        }
-        if self.at.body.range_of(bound.value).bits() > MAX_BITS {
-            bound = by_type;
+            if self.fits(limit) {
+                bound = self.tighter(side, bound, limit);
+            }
         }
         self.known.insert(key, bound);
         bound
+    }
+
+    /// A wider bound may have overflowed, which a `min` or a `max` with it would hide.
+    fn fits(&self, bound: Bound) -> bool {
+        self.formulas.range(bound.term).bits() <= MAX_BITS
     }
 
     /// The nearest dominator that one arm of a branch leads to, or the header.
@@ -120,7 +125,7 @@ impl<'a, 'b> Extents<'a, 'b> {
     /// The condition and the outcome that alone lead to `block`.
     fn branch_to(&self, block: Block) -> Option<(Value, bool)> {
         let &[from] = self.view.graph.cfg.predecessors(block) else { return None };
-        match &self.at.body.blocks[from].terminator {
+        match &self.body.blocks[from].terminator {
             Terminator::Branch { condition, then, .. } => Some((*condition, then.target == block)),
             _ => None,
         }
@@ -141,14 +146,14 @@ impl<'a, 'b> Extents<'a, 'b> {
                 Values::from_elem(condition, 1)
             };
             for part in parts {
-                let Some((comparison, a, b)) = definitions.comparison(self.at.body, part) else {
+                let Some((comparison, a, b)) = definitions.comparison(self.body, part) else {
                     continue;
                 };
                 let comparison = if holds { comparison } else { comparison.negated() };
                 for (comparison, tested, other) in
                     [(comparison, a, b), (comparison.swapped(), b, a)]
                 {
-                    let (root, offset) = definitions.without_addend(self.at.body, tested);
+                    let (root, offset) = definitions.without_addend(self.body, tested);
                     let gap = match (comparison, side) {
                         _ if root != value => continue,
                         (Comparison::Lt, Side::High) => -1,
@@ -159,8 +164,8 @@ impl<'a, 'b> Extents<'a, 'b> {
                         _ => continue,
                     };
                     let limit = self.bound(other, side, block);
-                    let value = self.at.with_number(IntOp::Add, limit.value, gap - offset);
-                    limits.push(Bound { value, ..limit });
+                    let term = self.formulas.with_number(IntOp::Add, limit.term, gap - offset);
+                    limits.push(Bound { term, ..limit });
                 }
             }
         }
@@ -173,41 +178,41 @@ impl<'a, 'b> Extents<'a, 'b> {
             std::cmp::Ordering::Less => a,
             std::cmp::Ordering::Greater => b,
             std::cmp::Ordering::Equal => {
-                Bound { value: self.at.int(side.opposite().outer(), a.value, b.value), ..a }
+                Bound { term: self.formulas.int(side.opposite().outer(), a.term, b.term), ..a }
             }
         }
     }
 
     /// A bound for all of several alternatives.
     fn outermost(&mut self, side: Side, bounds: Vec<Bound>) -> Option<Bound> {
-        bounds.into_iter().reduce(|a, b| match a.value == b.value {
+        bounds.into_iter().reduce(|a, b| match a.term == b.term {
             true => a,
             false => Bound {
-                value: self.at.int(side.outer(), a.value, b.value),
+                term: self.formulas.int(side.outer(), a.term, b.term),
                 doubt: a.doubt.max(b.doubt),
             },
         })
     }
 
     fn combine(&mut self, op: IntOp, a: Bound, b: Bound) -> Bound {
-        let size = |bound: Bound| match self.at.body.range_of(bound.value) {
+        let size = |bound: Bound| match self.formulas.range(bound.term) {
             range if range.as_single().is_some() => magnitude(range),
             range => magnitude(range).min(TYPICAL_FACTOR.max(bound.doubt)),
         };
         let doubt = match op {
             IntOp::Mul => a.doubt.saturating_mul(size(b)).max(b.doubt.saturating_mul(size(a))),
-            IntOp::Div => a.doubt / self.at.body.range_of(b.value).min().max(1) + a.doubt.signum(),
+            IntOp::Div => a.doubt / self.formulas.range(b.term).min().max(1) + a.doubt.signum(),
             _ => a.doubt.saturating_add(b.doubt),
         };
-        Bound { value: self.at.int(op, a.value, b.value), doubt }
+        Bound { term: self.formulas.int(op, a.term, b.term), doubt }
     }
 
     fn derive(&mut self, value: Value, side: Side, block: Block) -> Option<Bound> {
-        if let Some(index) = self.view.param_index(self.at.body, value) {
+        if let Some(index) = self.view.param_index(self.body, value) {
             return self.of_carried(value, index, side, block);
         }
         let alternatives = match self.view.definitions.op(value) {
-            None => self.view.arguments(self.at.body, value)?,
+            None => self.view.arguments(self.body, value)?,
             Some(&Op::Select { then, otherwise, .. }) => Values::from_slice(&[then, otherwise]),
             Some(&Op::Narrow(inner)) => return Some(self.bound(inner, side, block)),
             Some(&Op::Int(op, left, right)) => {
@@ -227,7 +232,7 @@ impl<'a, 'b> Extents<'a, 'b> {
         side: Side,
         block: Block,
     ) -> Option<Bound> {
-        let (a, b) = (self.at.body.range_of(left), self.at.body.range_of(right));
+        let (a, b) = (self.body.range_of(left), self.body.range_of(right));
         let is_invariant = !self.view.defines(right);
         let mut bound = |value, side| self.bound(value, side, block);
         Some(match op {
@@ -239,15 +244,15 @@ impl<'a, 'b> Extents<'a, 'b> {
             IntOp::Mul => self.of_product(left, right, side, block)?,
             IntOp::Shl | IntOp::Shr => {
                 let power = 1 << b.as_single().filter(|count| (0..64).contains(count))?;
-                let (left, power) = (bound(left, side), Bound::exact(self.at.body.int(power)));
+                let (left, power) = (bound(left, side), Bound::likely(self.formulas.number(power)));
                 self.combine(if op == IntOp::Shl { IntOp::Mul } else { IntOp::Div }, left, power)
             }
             IntOp::Div if b.min() > 0 && is_invariant => {
-                let left = bound(left, side);
-                self.combine(op, left, Bound::exact(right))
+                let (left, right) = (bound(left, side), bound(right, side));
+                self.combine(op, left, right)
             }
             IntOp::Mod if side == Side::High && !b.is_signed() => {
-                let (divisor, one) = (bound(right, side), Bound::exact(self.at.body.int(1)));
+                let (divisor, one) = (bound(right, side), Bound::likely(self.formulas.number(1)));
                 self.combine(IntOp::Sub, divisor, one)
             }
             IntOp::And if side == Side::High && !a.union(b).is_signed() => {
@@ -266,7 +271,7 @@ impl<'a, 'b> Extents<'a, 'b> {
     }
 
     fn of_product(&mut self, left: Value, right: Value, side: Side, block: Block) -> Option<Bound> {
-        let is_signed = |value| self.at.body.range_of(value).is_signed();
+        let is_signed = |value| self.body.range_of(value).is_signed();
         let corners = match (is_signed(left), is_signed(right)) {
             (false, false) => vec![(side, side)],
             (true, false) => vec![(side, Side::Low), (side, Side::High)],
@@ -278,9 +283,8 @@ impl<'a, 'b> Extents<'a, 'b> {
         let products = corners.into_iter().map(|(left_side, right_side)| {
             let (a, b) =
                 (self.factor(left, left_side, block), self.factor(right, right_side, block));
-            let fits = self.at.body.range_of(a.value).bits()
-                + self.at.body.range_of(b.value).bits()
-                <= MAX_BITS;
+            let fits =
+                self.formulas.range(a.term).bits() + self.formulas.range(b.term).bits() <= MAX_BITS;
             fits.then(|| self.combine(IntOp::Mul, a, b))
         });
         let products = products.collect::<Option<_>>()?;
@@ -289,12 +293,15 @@ impl<'a, 'b> Extents<'a, 'b> {
 
     /// A bound that keeps to the value's type, and so to its sign and its width.
     fn factor(&mut self, value: Value, side: Side, block: Block) -> Bound {
-        let (range, mut bound) = (self.at.body.range_of(value), self.bound(value, side, block));
+        let (range, mut bound) = (self.body.range_of(value), self.bound(value, side, block));
         for end in [Side::Low, Side::High] {
-            let found = self.at.body.range_of(bound.value);
+            let found = self.formulas.range(bound.term);
             if !range.contains(end.end_of(found)) {
-                bound.value =
-                    self.at.with_number(end.opposite().outer(), bound.value, end.end_of(range));
+                bound.term = self.formulas.with_number(
+                    end.opposite().outer(),
+                    bound.term,
+                    end.end_of(range),
+                );
             }
         }
         bound
@@ -308,33 +315,32 @@ impl<'a, 'b> Extents<'a, 'b> {
         side: Side,
         block: Block,
     ) -> Option<Bound> {
-        let start = Bound::exact(self.starts[index]);
+        let start = Bound::likely(self.starts[&param]);
         let step = self.step(param, index, side)?;
-        let range = self.at.body.range_of(step.value);
+        let range = self.formulas.range(step.term);
         if (side == Side::High && range.max() <= 0) || (side == Side::Low && range.min() >= 0) {
             return Some(start);
         }
         let Rounds { stay, count, .. } = self.rounds?;
         let graph = self.view.graph;
         let has_passed = graph.cfg.predecessors(stay).len() == 1 && graph.dominates(stay, block);
-        let earlier = self.at.with_number(IntOp::Add, count, -i128::from(has_passed));
-        (range.bits() + self.at.body.range_of(earlier).bits() <= MAX_BITS).then_some(())?;
+        let earlier = self.formulas.with_number(IntOp::Add, count, -i128::from(has_passed));
+        (range.bits() + self.formulas.range(earlier).bits() <= MAX_BITS).then_some(())?;
         // A variable that moves both ways, such as the depth of a stack, seldom gets far.
-        let other =
-            self.step(param, index, side.opposite()).map(|it| self.at.body.range_of(it.value));
+        let other = self.step(param, index, side.opposite()).map(|it| self.formulas.range(it.term));
         let is_steady =
             other.is_some_and(|it| it.union(range).min() >= 0 || it.union(range).max() <= 0);
         let is_given = !self.given.is_empty();
         let doubt = if is_steady || is_given { step.doubt } else { step.doubt.max(1) };
-        let doubt = doubt.saturating_mul(self.at.body.range_of(earlier).max().min(1 << 32));
-        let outward = self.at.with_number(side.outer(), step.value, 0);
-        let travel = Bound { value: self.at.int(IntOp::Mul, outward, earlier), doubt };
+        let doubt = doubt.saturating_mul(self.formulas.range(earlier).max().min(1 << 32));
+        let outward = self.formulas.with_number(side.outer(), step.term, 0);
+        let travel = Bound { term: self.formulas.int(IntOp::Mul, outward, earlier), doubt };
         Some(self.combine(IntOp::Add, start, travel))
     }
 
     fn step(&mut self, param: Value, index: usize, side: Side) -> Option<Bound> {
         let mut budget = 4 * MAX_CHAIN;
-        let next = self.view.next_values(self.at.body, index);
+        let next = self.view.next_values(self.body, index);
         let steps = next.into_iter().map(|next| self.gain(next, param, side, &mut budget));
         let steps = steps.collect::<Option<_>>()?;
         self.outermost(side, steps)
@@ -349,7 +355,7 @@ impl<'a, 'b> Extents<'a, 'b> {
         budget: &mut usize,
     ) -> Option<Bound> {
         *budget = budget.checked_sub(1)?;
-        let zero = Bound::exact(self.at.body.int(0));
+        let zero = Bound::likely(self.formulas.number(0));
         if value == param || !self.view.defines(value) {
             return (value == param).then_some(zero);
         }
@@ -358,7 +364,7 @@ impl<'a, 'b> Extents<'a, 'b> {
             None => {
                 let gains = self
                     .view
-                    .arguments(self.at.body, value)?
+                    .arguments(self.body, value)?
                     .into_iter()
                     .map(|it| self.gain(it, param, side, budget));
                 let gains = gains.collect::<Option<_>>()?;
@@ -379,7 +385,7 @@ impl<'a, 'b> Extents<'a, 'b> {
             }
             // Clamping to an end of the parameter's type can only take back what was gained.
             Some(&Op::Int(op @ (IntOp::Min | IntOp::Max), own, end)) => {
-                let (end, range) = (self.at.body.as_int(end)?, self.at.body.range_of(param));
+                let (end, range) = (self.body.as_int(end)?, self.body.range_of(param));
                 (if op == IntOp::Min { end >= range.max() } else { end <= range.min() })
                     .then_some(())?;
                 let gain = self.gain(own, param, side, budget)?;

@@ -1,23 +1,17 @@
 //! Decides whether LLVM could run the rounds of a loop side by side, were its checks gone, and
 //! whether running past a failed check would do no harm that cannot be undone.
 
-use super::demands::{Demand, Origin, accumulated, dependents};
+use super::streams::Stream;
 use crate::analysis::*;
+use crate::passes::version::demands::{Demand, Origin, accumulated, dependents};
 use langc_ssa::*;
 use rustc_hash::FxHashSet;
 
-/// Accesses that are further apart from round to round do not fill a vector.
-const MAX_STRIDE_BYTES: i128 = 32;
-
-/// A store whose address moves by the same number of bytes in every round.
-pub struct Stream {
-    pub place: Place,
-    pub stride: i128,
-}
-
-/// Every load and store of the loop runs in each round, at an address that no data decide.
+/// Every load and store of the loop runs in each round, at an address that no data decide. Only the
+/// header's test and failed checks end the loop.
 pub struct Lanes {
-    /// The values that depend on memory or on a sum. They may be wrong after a failed check.
+    /// The values that depend on memory, on a sum or on a branch. They may be wrong after a failed
+    /// check, and so may a range that rests on such a branch.
     pub data: FxHashSet<Value>,
     pub accumulated: FxHashSet<Value>,
     pub stores: Vec<Stream>,
@@ -28,21 +22,28 @@ impl Lanes {
         let header = &body.blocks[view.shape.header];
         let is_counter = |value| view.constant_step(body, value).is_some();
         let data = dependents(body, view, |value| match view.definitions.op(value) {
-            Some(op) => !is_pure(op),
+            Some(op) => {
+                !is_pure(op)
+                    || view.definitions.block(value).is_some_and(|it| !view.always_runs(it))
+            }
             None => !is_counter(value),
         });
         let is_overflow = |it: &Demand| {
             matches!(it.origin, Origin::Clamp(_) | Origin::Check(CheckKind::Overflow, _))
         };
+        // A counter whose next value has passed through data could go wrong with those.
+        let keeps_counting = |(index, &param): (usize, &Value)| {
+            body.type_of(param).range().is_some()
+                && (data.contains(&param)
+                    || view.next_values(body, index).iter().all(|next| !data.contains(next)))
+        };
         let is_plain = test.block == view.shape.header
             && !view.defines(test.limit)
-            && header
-                .insts
-                .iter()
+            && (header.insts.iter())
                 .all(|inst| is_pure(&inst.op) && !data.contains(&inst.results[0]))
-            && header.params.iter().all(|&param| body.type_of(param).range().is_some())
+            && header.params.iter().enumerate().all(keeps_counting)
             && open.iter().all(is_overflow)
-            && view.shape.blocks[1..].iter().all(|&block| stays_inside(body, view, block));
+            && view.shape.blocks[1..].iter().all(|&block| stays_inside(body, view, block, open));
         let mut lanes = is_plain.then(|| Self {
             data,
             accumulated: accumulated(body, view),
@@ -56,7 +57,7 @@ impl Lanes {
             }
             let place =
                 Place::of(body, view.definitions, &inst.op).filter(|_| view.always_runs(block))?;
-            let stream = Stream { place, stride: stride(body, view, &place)? };
+            let stream = Stream::new(body, view, place)?;
             match inst.op {
                 Op::Store { value, .. }
                     if stream.stride != 0 && lanes.accumulated.contains(&value) =>
@@ -67,12 +68,16 @@ impl Lanes {
                 _ => loads.push(stream),
             }
         }
-        (!lanes.stores.iter().any(|store| loads.iter().any(|load| feeds(store, load))))
+        (!lanes.stores.iter().any(|store| loads.iter().any(|load| store.feeds(load))))
             .then_some(lanes)
     }
 
     fn is_parallel(&self, body: &Body, op: &Op) -> bool {
         use IntOp::*;
+        // Data that cancel, as in `(i + item) - item`, no longer do once they wrap.
+        if let Op::Offset { index, .. } = op {
+            return !self.data.contains(index);
+        }
         let (Op::Int(operator, left, right) | Op::Wrapping { op: operator, left, right, .. }) = *op
         else {
             return !matches!(op, Op::Reinterpret(_));
@@ -88,53 +93,17 @@ impl Lanes {
     }
 }
 
-/// Whether only a failed check leaves the loop from `block`.
-fn stays_inside(body: &Body, view: LoopView, block: Block) -> bool {
+/// Whether only a failed check leaves the loop from `block`, and each open one that fails does.
+fn stays_inside(body: &Body, view: LoopView, block: Block, open: &[Demand]) -> bool {
     match &body.blocks[block].terminator {
         Terminator::Check { ok, fail, .. } => {
-            view.shape.contains(ok.target) && !view.shape.contains(fail.target)
+            let is_open = |it: &Demand| it.block == block && matches!(it.origin, Origin::Check(..));
+            view.shape.contains(ok.target)
+                && !(view.shape.contains(fail.target) && open.iter().any(is_open))
         }
         Terminator::Jump(_) => true,
         Terminator::Branch { then, otherwise, .. } => {
             [then, otherwise].iter().all(|edge| view.shape.blocks[1..].contains(&edge.target))
-        }
-        _ => false,
-    }
-}
-
-/// Whether a later round loads what the store wrote.
-fn feeds(store: &Stream, load: &Stream) -> bool {
-    let distance = store.place.offset - load.place.offset;
-    store.place.is_beside(&load.place)
-        && (store.stride == 0 && distance == 0
-            || distance * store.stride > 0 && distance % store.stride == 0)
-}
-
-fn stride(body: &Body, view: LoopView, place: &Place) -> Option<i128> {
-    (!view.defines(place.base)).then_some(())?;
-    let Some((index, size)) = place.index else { return Some(0) };
-    let form = linear(body, view, index, MAX_CHAIN / 4);
-    let mut moving = form.terms().iter().filter(|term| !is_fixed(view, term.0, MAX_CHAIN / 4));
-    let (Some(&(counter, factor)), None) = (moving.next(), moving.next()) else { return None };
-    let bytes =
-        view.constant_step(body, counter)?.checked_mul(factor.into())?.checked_mul(size.into())?;
-    (bytes.abs() <= MAX_STRIDE_BYTES).then_some(bytes)
-}
-
-fn linear(body: &Body, view: LoopView, value: Value, depth: usize) -> Linear {
-    let op = view.definitions.op(value).filter(|_| depth > 0 && view.defines(value));
-    op.and_then(|op| Linear::of(op, |operand| linear(body, view, operand, depth - 1)))
-        .unwrap_or_else(|| Linear::atom(body, value))
-}
-
-/// Whether `value` is the same in every round, and is made so that its bounds are exact.
-fn is_fixed(view: LoopView, value: Value, depth: usize) -> bool {
-    match view.definitions.op(value) {
-        _ if !view.defines(value) => true,
-        Some(op @ (Op::Narrow(_) | Op::Int(IntOp::Add | IntOp::Sub | IntOp::Mul, ..)))
-            if depth > 0 =>
-        {
-            operands(op).into_iter().all(|operand| is_fixed(view, operand, depth - 1))
         }
         _ => false,
     }

@@ -1,10 +1,10 @@
 //! Makes a loop safe to run past a check that would have failed: what depends on data loses the
 //! promises that rested on the checks, and wraps instead.
 
-use super::demands::{Demand, Origin};
 use super::lanes::Lanes;
 use crate::analysis::*;
 use crate::edit::Emitter;
+use crate::passes::version::demands::{Demand, Origin};
 use langc_ssa::*;
 use rustc_hash::FxHashMap;
 
@@ -26,7 +26,7 @@ impl Unchecked {
         aliasing: &Aliasing,
         view: LoopView,
         lanes: &Lanes,
-        open: &[Demand],
+        dropped: &[Demand],
     ) -> Option<Self> {
         let body = aliasing.body;
         let mut plan = Self(FxHashMap::default());
@@ -53,7 +53,7 @@ impl Unchecked {
             for (index, inst) in body.blocks[block].insts.iter().enumerate() {
                 let Some(&result) = inst.results.first().filter(|it| is_data(it)) else { continue };
                 let is_clamp =
-                    open.iter().any(|it| (it.block, it.origin) == (block, Origin::Clamp(index)));
+                    dropped.iter().any(|it| (it.block, it.origin) == (block, Origin::Clamp(index)));
                 let op = if is_clamp { &Op::Narrow(operands(&inst.op)[0]) } else { &inst.op };
                 let natural = natural_range(op, |value| plan.range(body, value));
                 let range = match *op {
@@ -77,7 +77,7 @@ impl Unchecked {
         self.0.get(&value).copied().or(body.type_of(value).range())
     }
 
-    pub fn apply(self, body: &mut Body, view: LoopView) {
+    pub fn apply(&self, body: &mut Body, view: LoopView) {
         self.0.iter().for_each(|(&value, &range)| body.set_type(value, Type::Int(range)));
         for &block in &view.shape.blocks {
             let insts = std::mem::take(&mut body.blocks[block].insts);
@@ -119,6 +119,7 @@ fn fit(at: &mut Emitter, value: &mut Value, range: Interval) {
     }
 }
 
+/// What a batch stores may lie outside the range that the place has in the checked program.
 fn may_read_own_store(aliasing: &Aliasing, view: LoopView, load: &Op) -> bool {
     let place = Place::of(aliasing.body, view.definitions, load).expect("no access is volatile");
     view.insts(aliasing.body).any(|(_, inst)| aliasing.may_change(&inst.op, &place))
