@@ -13,6 +13,7 @@ from itertools import cycle
 from pathlib import Path
 
 from lumi.mode import Lumi
+from ownership.mode import Ownership
 from runner.campaign import save, test_seeds
 from runner.compiler import CONFIGURATIONS, Compiler
 from runner.mode import AnyMode
@@ -20,6 +21,7 @@ from runner.mode import AnyMode
 ROOT = Path(__file__).resolve().parents[2]
 MODES: dict[str, AnyMode] = {
     "lumi": Lumi(),
+    "ownership": Ownership(),
 }
 
 
@@ -55,19 +57,21 @@ def campaign(options: argparse.Namespace) -> bool:
     seeds = range(options.seed, options.seed + options.count)
     batches = [seeds[n : n + size] for n in range(0, len(seeds), size)]
     turns = cycle([[compiler] for compiler in compilers] if options.rotate else [compilers])
-    started, tested, failed = time.monotonic(), 0, 0
+    started, tested, accepted, failed = time.monotonic(), 0, 0, 0
     with ProcessPoolExecutor(options.jobs) as pool:
         results = pool.map(partial(test_seeds, most=options.max_failures), batches, turns)
-        for batch, findings in zip(batches, results, strict=True):
+        for batch, (fit, findings) in zip(batches, results, strict=True):
             for finding in findings[: options.max_failures - failed]:
-                folder = options.failures.resolve() / str(finding.seeds[0])
+                folder = options.failures.resolve() / str(min(finding.programs))
                 print(save(finding, folder, not options.no_shrink), end="\n\n", flush=True)
-            tested, failed = tested + len(batch), failed + len(findings)
+            tested, accepted, failed = tested + len(batch), accepted + fit, failed + len(findings)
             if failed >= options.max_failures:
                 pool.shutdown(cancel_futures=True)
                 break
             if sys.stderr.isatty():
                 print(f"{tested} of {len(seeds)}", end="\r", file=sys.stderr)
+    if not mode.is_valid:
+        print(f"langc accepted {accepted} programs")
     names = ", ".join(configurations)
     print(f"{tested} programs, {failed} failed ({names}; {time.monotonic() - started:.0f} s)")
     return failed == 0

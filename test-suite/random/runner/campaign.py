@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from .behavior import Mismatch
-from .compiler import BuildFailed, Compiler, start_at, write
+from .compiler import REJECTED, BuildFailed, Compiler, start_at, write
 from .mode import SEPARATOR, AnyProgram
 from .shrink import shrink
 
@@ -17,26 +17,34 @@ Batch = Mapping[int, AnyProgram]
 
 @dataclass(frozen=True)
 class Finding:
-    seeds: tuple[int, ...]
-    """One seed, unless its program fails only among the others."""
+    programs: Batch
+    """One, unless it fails only among the others."""
     compiler: Compiler
     mismatch: Mismatch
 
 
-def test_seeds(seeds: range, compilers: Sequence[Compiler], most: int) -> list[Finding]:
-    """Up to `most` findings. A program that fails in several configurations counts once."""
-    programs = {seed: compilers[0].mode.generate(seed) for seed in seeds}
+def test_seeds(seeds: range, compilers: Sequence[Compiler], most: int) -> tuple[int, list[Finding]]:
+    """How many programs were fit to be tested, and up to `most` findings.
+
+    A program that fails in several configurations counts once.
+    """
+    mode, langc = compilers[0].mode, compilers[0].langc
     findings: list[Finding] = []
     with tempfile.TemporaryDirectory() as folder:
+        programs = mode.screen({seed: mode.generate(seed) for seed in seeds}, langc, Path(folder))
+        fit = len(programs)
         for compiler in compilers:
             for batch in batches(programs, compiler):
                 for finding in search(batch, compiler, Path(folder)):
-                    findings.append(finding)
+                    if finding.mismatch.kind == REJECTED and not mode.is_valid:
+                        fit -= len(finding.programs)
+                    else:
+                        findings.append(finding)
                     if len(findings) == most:
-                        return findings
-                    for seed in finding.seeds:
+                        return fit, findings
+                    for seed in finding.programs:
                         programs.pop(seed, None)
-    return findings
+    return fit, findings
 
 
 def batches(programs: Batch, compiler: Compiler) -> list[Batch]:
@@ -55,19 +63,20 @@ def search(batch: Batch, compiler: Compiler, folder: Path) -> Iterator[Finding]:
     try:
         verdicts = list(compiler.test(list(batch.values()), folder))
     except BuildFailed as failure:
-        yield from bisect(batch, Finding(tuple(batch), compiler, failure.mismatch), folder)
+        yield from bisect(Finding(batch, compiler, failure.mismatch), folder)
         return
     for (seed, program), mismatch in zip(batch.items(), verdicts, strict=True):
         if mismatch:
             alone = mismatch if len(batch) == 1 else compiler.test_alone(program, folder)
-            yield Finding((seed,) if alone else tuple(batch), compiler, alone or mismatch)
+            yield Finding({seed: program} if alone else batch, compiler, alone or mismatch)
 
 
-def bisect(batch: Batch, whole: Finding, folder: Path) -> Iterator[Finding]:
+def bisect(whole: Finding, folder: Path) -> Iterator[Finding]:
     """Narrows a failed build down to the programs that cause it."""
-    middle, narrowed = len(batch) // 2, False
-    for seeds in (whole.seeds[:middle], whole.seeds[middle:]) if middle else ():
-        for finding in search({seed: batch[seed] for seed in seeds}, whole.compiler, folder):
+    items = list(whole.programs.items())
+    middle, narrowed = len(items) // 2, False
+    for half in (items[:middle], items[middle:]) if middle else ():
+        for finding in search(dict(half), whole.compiler, folder):
             narrowed = True
             yield finding
     if not narrowed:
@@ -77,7 +86,7 @@ def bisect(batch: Batch, whole: Finding, folder: Path) -> Iterator[Finding]:
 def save(finding: Finding, folder: Path, shrinking: bool) -> str:
     """Writes the failing program and its expected output to `folder`, and gives a report."""
     compiler, mismatch, mode = finding.compiler, finding.mismatch, finding.compiler.mode
-    programs = [mode.generate(seed) for seed in finding.seeds]
+    programs = list(finding.programs.values())
 
     if shrinking and len(programs) == 1:
         with tempfile.TemporaryDirectory() as scratch:
@@ -94,7 +103,7 @@ def save(finding: Finding, folder: Path, shrinking: bool) -> str:
         (folder / "expected.txt").write_text(expected, encoding="utf-8")
     *builds, run = compiler.commands(layout)
     commands = [["cd", str(folder)], *builds, [*run, *start_at(0, programs)]]
-    first, last = finding.seeds[0], finding.seeds[-1]
+    first, last = min(finding.programs), max(finding.programs)
     title = f"seed {first}" if first == last else f"seeds {first} to {last}"
     lines = [f"{title}, {compiler.configuration}: {mismatch.kind}", mismatch.detail]
     return "\n".join([*lines, " && ".join(map(shlex.join, commands))])

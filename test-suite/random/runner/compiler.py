@@ -4,7 +4,7 @@ import platform
 import re
 import subprocess
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from .behavior import Behavior, Mismatch, compare
@@ -18,6 +18,7 @@ CONFIGURATIONS = {
     "interpret-O0": ["-O0", "--interpret"],
 }
 QEMU = [f"qemu-{FOREIGN}", "-L", f"/usr/{FOREIGN}-linux-gnu"]
+REJECTED = "rejected"
 BUILD_SECONDS = 120
 RUN_SECONDS = 3
 COMPILE_ERROR = re.compile(r"^error:", re.MULTILINE)
@@ -28,7 +29,7 @@ class BuildFailed(Exception):
     """langc refused the programs, crashed, or found a fault while it interpreted them."""
 
     def __init__(self, status: int, errors: str) -> None:
-        kind = "rejected" if status == 1 else f"compiler ended with status {status}"
+        kind = REJECTED if status == 1 else f"compiler ended with status {status}"
         problems = [part for part in errors.split("\n\n") if not part.startswith("warning")]
         self.mismatch = Mismatch(kind, "\n\n".join(problems)[:3000])
 
@@ -74,6 +75,19 @@ class Compiler:
 
     def test(self, programs: Sequence[AnyProgram], folder: Path) -> Iterator[Mismatch | None]:
         """The verdict on each program of one executable. Raises `BuildFailed`."""
+        if not self.interprets and any(program.behavior is None for program in programs):
+            runs = replace(self, configuration="interpret-O0").observe(programs, folder)
+            programs = [
+                replace(program, behavior=run) if isinstance(run, Behavior) else program
+                for program, run in zip(programs, runs, strict=True)
+            ]
+        for program, run in zip(programs, self.observe(programs, folder), strict=True):
+            yield run if isinstance(run, Mismatch) else compare(program.behavior, run)
+
+    def observe(
+        self, programs: Sequence[AnyProgram], folder: Path
+    ) -> Iterator[Behavior | Mismatch]:
+        """What each program does, or how it crashes."""
         layout = self.mode.lay_out(programs)
         write(layout, folder)
         *builds, run = self.commands(layout)
@@ -83,14 +97,14 @@ class Compiler:
                 raise BuildFailed(status, errors)
         done = 0
         while done < len(programs):
-            verdicts = self.run([*run, *start_at(done, programs)], programs[done:], folder)
-            done += len(verdicts)
-            yield from verdicts
+            runs = self.run([*run, *start_at(done, programs)], programs[done:], folder)
+            done += len(runs)
+            yield from runs
 
     def run(
         self, command: list[str], programs: Sequence[AnyProgram], folder: Path
-    ) -> list[Mismatch | None]:
-        """The verdicts on the programs up to the one that ends the process."""
+    ) -> list[Behavior | Mismatch]:
+        """The runs of the programs up to the one that ends the process."""
         seconds = BUILD_SECONDS if self.interprets else RUN_SECONDS
         status, output, errors = execute(command, folder, seconds)
         if self.interprets:
@@ -99,12 +113,10 @@ class Compiler:
             # langc's warnings come before what the program writes.
             errors = errors[start.start() :] if (start := RUNTIME_ERROR.search(errors)) else errors
         outputs = [output] if programs[0].alone else output.split(SEPARATOR)[1:] or [""]
-        behaviors = [Behavior(text) for text in outputs[:-1]]
-        behaviors.append(Behavior(outputs[-1], self.mode.uncaught(errors) if status == 1 else None))
-        verdicts = [compare(p.behavior, b) for p, b in zip(programs, behaviors, strict=False)]
-        if status not in (0, 1):
-            verdicts[-1] = Mismatch(f"program ended with status {status}", errors)
-        return verdicts
+        last: Behavior | Mismatch = Mismatch(f"program ended with status {status}", errors)
+        if status in (0, 1):
+            last = Behavior(outputs[-1], self.mode.uncaught(errors) if status == 1 else None)
+        return [*map(Behavior, outputs[:-1]), last][: len(programs)]
 
     def test_alone(self, program: AnyProgram, folder: Path) -> Mismatch | None:
         try:

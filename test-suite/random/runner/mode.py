@@ -6,6 +6,7 @@ A mode is a package beside `runner/` that has a subclass of `Mode` and a line in
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from pathlib import Path
 from typing import Any, Generic, TypeVar
 
 from .behavior import Behavior, Uncaught, read_traceback
@@ -37,7 +38,7 @@ class Program(Generic[Tree]):
     source: str
     """Its text. The shrinker tries no text twice."""
     behavior: Behavior | None
-    """What it must do, or `None` if it only must not fault."""
+    """What it must do, or `None` for whatever it does on the interpreter without a fault."""
     alone: bool = False
     """Whether it needs an executable of its own."""
 
@@ -59,10 +60,18 @@ class Mode(ABC, Generic[Tree]):
     """Those of `compiler.CONFIGURATIONS` that are tested by default."""
     batch = 50
     """How many seeds are tested together by default."""
+    is_valid = True
+    """Whether langc must accept every program."""
 
     @abstractmethod
     def generate(self, seed: int) -> Program[Tree]:
         """The same program for the same seed."""
+
+    def screen(
+        self, programs: Mapping[int, Program[Tree]], langc: Path, folder: Path
+    ) -> dict[int, Program[Tree]]:
+        """The programs to test, by seed. A mode that leaves the rules to langc asks it here."""
+        return dict(programs)
 
     @abstractmethod
     def variants(self, tree: Tree, /) -> Iterator[Tree]:
