@@ -131,7 +131,7 @@ impl Checker<'_> {
             Some(argument) => self.output(shape, argument, declared),
             None => {
                 self.sound(declared.holding.ty)?;
-                Ok(Output { declared: declared.holding, target: None, is_target: false })
+                Ok(Output { declared: declared.holding, target: None, has_same_type: false })
             }
         };
         all_or_error(shape.outputs.iter().enumerate().map(output))
@@ -149,7 +149,8 @@ impl Checker<'_> {
         let place = self.place(value)?;
         let (from, to, span) = (declared.holding, place.target.holding, place.expr.span);
         // The callee of an erased holder would take the caller's value for its own instance.
-        let is_target = !declared.is_erased && self.same_type(from.ty.id.into(), to.ty.id.into());
+        let has_same_type =
+            !declared.is_erased && self.same_type(from.ty.id.into(), to.ty.id.into());
         let converts = match self.is_object(to.ty) {
             true => self.reference_converts(from.ty.id, to, span),
             false => self.primitive_converts(from.ty, to.ty),
@@ -165,7 +166,7 @@ impl Checker<'_> {
         } else if from.ty.conditional && !to.ty.conditional {
             "the output may be empty: make the target conditional"
         } else {
-            return Ok(Output { declared: from, target: Some(place.expr), is_target });
+            return Ok(Output { declared: from, target: Some(place.expr), has_same_type });
         };
         let title = format!(
             "the output `{}` cannot go to `{}`",

@@ -4,9 +4,8 @@ use super::arithmetic::int_op;
 use super::checker::{Checker, Fallible};
 use super::conversions::Target;
 use super::marks::Need;
-use super::value::{Value, as_local, unchecked};
+use super::value::{Value, unchecked};
 use crate::tree::{Expr, ExprKind, Fit, NativeKind, Root, StatementKind, Type, TypeKind};
-use cranelift_entity::EntityRef;
 use langc_frontend::lumi::ast::{self, Operator, Overflow};
 use langc_frontend::{Diagnostic, Span};
 
@@ -42,12 +41,10 @@ impl Checker<'_> {
         match &value.expr.kind {
             &ExprKind::Variable(Root::Local(local)) => self.frame.facts.assigned(local),
             ExprKind::Field(holder, field)
-                if self.is_generic(self.program.fields[*field].variable.holding.ty) =>
+                if self.is_generic(self.program.fields[*field].variable.holding.ty)
+                    && !self.is_under_construction(holder) =>
             {
-                let is_self = as_local(holder).is_some_and(|local| local.index() == 0);
-                if !(is_self && self.frame.method.is_some_and(|name| name == "new")) {
-                    self.variance.assigned_fields.entry(*field).or_insert(value.span());
-                }
+                self.variance.assigned_fields.entry(*field).or_insert(value.span());
             }
             _ => {}
         }

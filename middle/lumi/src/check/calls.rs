@@ -91,6 +91,7 @@ impl Checker<'_> {
     ) -> Fallible<(Callee, Shape, Fallible<Option<Expr>>)> {
         let Callable { function, receiver, holder, dispatch, span } = callable;
         let mut shape = self.shape(function, holder, span)?;
+        self.note_method_use(function, receiver.as_ref().map(|it| &it.expr), span);
         let receiver = receiver.map(|receiver| {
             let mut own = shape.parameters.remove(0);
             own.holding.ty.conditional &= dispatch != Dispatch::Dynamic;
@@ -159,12 +160,15 @@ impl Checker<'_> {
             is_parameter: true,
             ..Target::new(holding)
         };
-        let shape = Shape {
+        let mut shape = Shape {
             function: None,
             parameters: signature.parameters.iter().map(target).collect(),
             outputs: signature.outputs.iter().map(target).collect(),
             raises: signature.raises,
         };
+        for output in shape.outputs.iter_mut().filter(|output| output.is_erased) {
+            output.holding.ty = self.erased(output.holding.ty);
+        }
         let callee = self.dereferenced(callee);
         let callee = self.boxed(callee);
         let (callee, need) = match callee.kind {

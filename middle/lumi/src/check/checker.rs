@@ -5,6 +5,7 @@ use super::collect::Entry;
 use super::covariance::Variance;
 use super::foreign::Foreign;
 use super::frame::{Context, Frame};
+use super::handover::Handovers;
 use super::instances::Templates;
 use super::method_bodies::MethodKey;
 use super::mocks::TemplateMock;
@@ -79,6 +80,7 @@ pub struct Checker<'a> {
     pub templates: Templates,
     pub template_mocks: Vec<TemplateMock<'a>>,
     pub variance: Variance,
+    pub handovers: Handovers,
     pub foreign: Foreign,
     /// The syntax of each function, whose parameters a diagnostic may point at.
     pub headers: SecondaryMap<FunctionId, Option<&'a ast::Function>>,
@@ -113,6 +115,7 @@ impl<'a> Checker<'a> {
             templates: Templates::default(),
             template_mocks: Vec::new(),
             variance: Variance::default(),
+            handovers: Handovers::default(),
             foreign: Foreign::default(),
             headers: SecondaryMap::new(),
             bodiless_methods: FxHashSet::default(),

@@ -3,8 +3,10 @@
 use super::checker::{Checker, Fallible};
 use super::facts::Fact;
 use super::marks::{Failure, Need, REQUIRED};
-use super::value::{Form, Value, as_local};
-use crate::tree::{Access, Expr, ExprKind, FileKind, Holding, RecordKind, Type, TypeId, TypeKind};
+use super::value::{Form, Value, unchecked};
+use crate::tree::{
+    Access, Expr, ExprKind, FileKind, Holding, RecordKind, Root, Type, TypeId, TypeKind,
+};
 use langc_frontend::{Diagnostic, Span};
 use langc_shared::wording::alternatives;
 use langc_ssa::Interval;
@@ -101,10 +103,11 @@ impl Checker<'_> {
             return self.wrong_access(&value, target);
         }
         let mut value = self.checked(value, !to.ty.conditional, to.access != Access::Weak);
-        if to.access.is_owner()
-            && let Some(local) = as_local(&value.expr)
-        {
-            self.frame.facts.assigned(local);
+        match unchecked(&value.expr).kind {
+            _ if !to.access.is_owner() => {}
+            ExprKind::Variable(Root::Local(local)) => self.frame.facts.assigned(local),
+            ExprKind::Field(_, field) => _ = self.handovers.moved_fields.insert(field),
+            _ => {}
         }
         if (from.access, to.access) == (Access::Owner, Access::Strong) {
             let need = if target.is_parameter { Need::Optional } else { Need::Required };
@@ -162,7 +165,10 @@ impl Checker<'_> {
             }
             (&TypeKind::Record(record, _), &TypeKind::Record(wanted, _)) => {
                 match self.program.records[wanted].kind {
-                    RecordKind::Interface => self.supports(from, wanted),
+                    RecordKind::Interface => {
+                        self.handovers.to_interfaces.extend(owns.then_some((record, wanted, span)));
+                        self.supports(from, wanted)
+                    }
                     RecordKind::Struct if owns && record != wanted => false,
                     _ => self.extends(
                         from,
@@ -177,24 +183,12 @@ impl Checker<'_> {
     }
 
     fn extends(&mut self, from: TypeId, to: TypeId, may_vary: bool, span: Span) -> bool {
-        let TypeKind::Record(record, wanted) = self.program.types[to].clone() else { return false };
-        let Some(((), ancestor)) = self.find_in_bases(from, |_, id| (id == record).then_some(()))
-        else {
-            return false;
-        };
-        if ancestor == to || wanted.is_empty() {
-            return true;
-        }
-        let TypeKind::Record(_, given) = self.program.types[ancestor].clone() else { return false };
-        let mut differing =
-            (0..).zip(given.iter().zip(&wanted)).filter(|(_, pair)| pair.0 != pair.1);
-        may_vary
-            && !given.is_empty()
-            && differing.all(|(index, (&given, &wanted))| {
-                let extends = self.extends(given, wanted, true, span);
-                self.variance.conversions.extend(extends.then_some(((record, index), span)));
-                extends
-            })
+        let Some(differing) = self.differing_arguments(from, to, span) else { return false };
+        differing.into_iter().all(|conversion| {
+            let extends = may_vary && self.extends(conversion.given, conversion.wanted, true, span);
+            self.variance.conversions.extend(extends.then_some(conversion));
+            extends
+        })
     }
 
     /// For the use of a field, an element or a `Func`.

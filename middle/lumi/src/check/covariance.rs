@@ -9,14 +9,23 @@ use rustc_hash::{FxHashMap, FxHashSet};
 /// What the bodies have shown so far.
 #[derive(Default)]
 pub struct Variance {
-    pub conversions: Vec<(Parameter, Span)>,
+    pub conversions: Vec<Conversion>,
     /// The first assignment to each field of a generic type, its constructor's aside.
     pub assigned_fields: FxHashMap<FieldId, Span>,
     pub overridden: FxHashSet<FunctionId>,
 }
 
+/// An argument that a conversion changes.
+#[derive(Clone, Copy)]
+pub struct Conversion {
+    pub parameter: Parameter,
+    pub given: TypeId,
+    pub wanted: TypeId,
+    pub span: Span,
+}
+
 /// What could put an object of the base where the derived type is expected.
-type Obstacle = (Span, &'static str);
+pub type Obstacle = (Span, &'static str);
 
 impl Checker<'_> {
     pub fn check_covariance(&mut self) {
@@ -28,14 +37,41 @@ impl Checker<'_> {
                 obstacles.extend(obstacle.map(|obstacle| ((record, index), obstacle)));
             }
         }
-        for (parameter, span) in std::mem::take(&mut self.variance.conversions) {
-            let Some(&(place, reason)) = obstacles.get(&parameter) else { continue };
+        let conversions = std::mem::take(&mut self.variance.conversions);
+        let in_handovers = self.handover_obstacles(&conversions);
+        for (Conversion { parameter, span, .. }, other) in conversions.into_iter().zip(in_handovers)
+        {
+            let Some((place, reason)) = obstacles.get(&parameter).copied().or(other) else {
+                continue;
+            };
             let record = &self.program.records[parameter.0];
             let name = record.parameters[parameter.1 as usize];
             let title = format!("the argument for `{name}` of `{}` must be the same", record.name);
             let error = Diagnostic::error(span, title).label("this converts it to a base");
-            self.report(error.cause(place, reason));
+            let hint = "declare the reference with the object's own arguments, or without any";
+            self.report(error.cause(place, reason).hint(hint));
         }
+    }
+
+    /// Where `from`, seen as the record of `to`, has other arguments than `to`. Gives `None` if it
+    /// does not extend that record, or its arguments are erased and those of `to` are not.
+    pub fn differing_arguments(
+        &mut self,
+        from: TypeId,
+        to: TypeId,
+        span: Span,
+    ) -> Option<Vec<Conversion>> {
+        let TypeKind::Record(record, wanted) = self.program.types[to].clone() else { return None };
+        let ((), ancestor) = self.find_in_bases(from, |_, id| (id == record).then_some(()))?;
+        let TypeKind::Record(_, given) = &self.program.types[ancestor] else { return None };
+        let differing = (0..).zip(given.iter().zip(&wanted)).filter(|(_, pair)| pair.0 != pair.1);
+        let conversion = |(index, (&given, &wanted))| Conversion {
+            parameter: (record, index),
+            given,
+            wanted,
+            span,
+        };
+        (given.len() >= wanted.len()).then(|| differing.map(conversion).collect())
     }
 
     fn obstacle(&self, parameter: Parameter, seen: &mut FxHashSet<Parameter>) -> Option<Obstacle> {

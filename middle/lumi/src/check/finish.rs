@@ -9,6 +9,7 @@ impl Checker<'_> {
     pub fn finish_program(&mut self) {
         self.check_containment();
         self.build_support_tables();
+        self.check_owned_interfaces();
         self.check_covariance();
         self.build_initializer();
     }

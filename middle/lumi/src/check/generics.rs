@@ -89,15 +89,25 @@ impl Checker<'_> {
             TypeKind::Pointer(Some(inner)) => {
                 TypeKind::Pointer(Some(self.substitute(inner, holder)))
             }
-            TypeKind::Record(inner, _) if arguments.is_empty() => {
-                TypeKind::Record(inner, SmallVec::new())
-            }
+            TypeKind::Record(..) if arguments.is_empty() => return self.erased(ty),
             TypeKind::Record(inner, own) => {
                 let own = own.into_iter().map(|id| self.substitute(id.into(), holder).id);
                 TypeKind::Record(inner, own.collect())
             }
             TypeKind::Func(signature) if !arguments.is_empty() => {
                 TypeKind::Func(self.substitute_signature(signature, holder))
+            }
+            _ => return ty,
+        };
+        Type { id: self.program.types.intern(kind), ..ty }
+    }
+
+    /// `ty`, or its element, without its arguments if they mention a parameter.
+    pub fn erased(&mut self, ty: Type) -> Type {
+        let kind = match *self.kind(ty) {
+            TypeKind::Array(element) => TypeKind::Array(self.erased(element)),
+            TypeKind::Record(record, _) if self.is_generic(ty) => {
+                TypeKind::Record(record, SmallVec::new())
             }
             _ => return ty,
         };

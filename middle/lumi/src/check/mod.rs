@@ -28,6 +28,7 @@ mod foreign;
 mod frame;
 mod generics;
 mod handlers;
+mod handover;
 mod instances;
 mod interfaces;
 mod interpolation;

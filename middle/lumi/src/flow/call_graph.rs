@@ -160,10 +160,7 @@ impl Alternatives {
             }
             Runnable::Value(signature) => self.values_of(program, signature).map(call).collect(),
             Runnable::Destroy(shape) => cleanups(shape, holds),
-            Runnable::Exports => (program.functions.iter())
-                .filter(|(_, function)| matches!(function.body, Body::Export { .. }))
-                .map(|(export, _)| call(export))
-                .collect(),
+            Runnable::Exports => program.exports().map(call).collect(),
         }
     }
 

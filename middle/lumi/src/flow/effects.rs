@@ -1,7 +1,7 @@
 //! What running a piece of code can do, with all that it can call.
 
 use super::call_graph::{CallGraph, Edge, Facts};
-use super::events::{Action, Deleted, Deletion, Runnable, Trace, Traces};
+use super::events::{Action, Deleted, Deletion, Expiry, Runnable, Trace, Traces};
 use super::sets::{Set, spread};
 use super::types::{Holds, Shape, ShapeId, Shapes, Threats};
 use crate::tree::{Access, FunctionId, GlobalId, Program, Role};
@@ -118,6 +118,9 @@ impl<'a> Effects<'a> {
             Deleted::Whole { shape, by: Action::Renewal, .. } if steady => {
                 self.holds.shallow_hits(shape, threats)
             }
+            Deleted::Tied { shape, by: Expiry::ErrorIfShared, .. } => {
+                self.holds.shared_hits(shape, threats)
+            }
             Deleted::Whole { shape, .. } | Deleted::Tied { shape, .. } => {
                 threats.holders.contains(shape.index())
             }
@@ -143,6 +146,10 @@ impl<'a> Effects<'a> {
 
     pub fn changes(&self, code: Runnable, global: GlobalId) -> bool {
         self.has(&self.changed_globals, code, global.index())
+    }
+
+    pub fn changed_by(&self, code: Runnable) -> Option<&Set> {
+        Some(&self.changed_globals[self.calls.node(code)?.index()])
     }
 
     /// The indices of the globals that the code can name.

@@ -147,14 +147,25 @@ pub struct Deletion {
 pub enum Deleted {
     /// All that the type holds. It `escapes` if it belongs to the function's delete set.
     Whole { shape: ShapeId, by: Action, escapes: bool },
-    /// The objects of a block that is left, for the users that are tied to it.
-    Tied { shape: ShapeId, depth: Depth },
+    /// An object of a block, for the users that are tied to that block.
+    Tied { shape: ShapeId, depth: Depth, by: Expiry },
     /// The objects of the outermost block, when the function runs off its end.
     Shallow(ShapeId),
     /// The delete set of what runs, with the arguments of the receiver's type.
     Set { code: Runnable, receiver: Option<ShapeId> },
     /// What the type holds beyond its shallow part, if the callee renews that output.
     Rest { shape: ShapeId, code: Runnable, output: u32 },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Expiry {
+    BlockEnd,
+    /// It is a temporary that an error has kept from moving.
+    Error,
+    /// The same, but only a weak reference to one of its parts can lead into it.
+    ErrorIfShared,
+    /// A result of another language replaces it.
+    Output,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -200,4 +211,9 @@ pub struct GlobalInitializer {
     pub has_arguments: bool,
     pub events: std::ops::Range<usize>,
     pub mentions: std::ops::Range<usize>,
+    pub changes: std::ops::Range<usize>,
+    /// The temporaries that are destroyed if it raises, and not if an earlier one does.
+    pub endangered: Vec<(ShapeId, Span)>,
+    /// The type of the object that it destroys if the global has been given one before.
+    pub replaced: Option<ShapeId>,
 }

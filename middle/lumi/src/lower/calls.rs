@@ -83,8 +83,12 @@ impl<'a> Lowerer<'a, '_> {
         let is_counted =
             |Holding { access, ty }| access == Access::Weak || *self.kind(ty) == TypeKind::Long;
         let releases = |target: &Expr| is_counted(target.holding()) || target.access.is_owner();
-        let mut assigned = earlier.iter().filter(|it| !it.is_target).flat_map(|it| &it.target);
-        last.is_target && is_counted(last.declared) && assigned.any(releases)
+        let mut assigned = (earlier.iter().enumerate())
+            .filter(|&(index, _)| !self.program.is_target(call, index))
+            .flat_map(|(_, output)| &output.target);
+        self.program.is_target(call, earlier.len())
+            && is_counted(last.declared)
+            && assigned.any(releases)
     }
 
     fn call_with(&mut self, whole: &Expr, call: &Call, copies_value: bool) -> Option<Returned> {
@@ -101,7 +105,7 @@ impl<'a> Lowerer<'a, '_> {
                 let place = output.target.as_ref().map(|target| self.place(target));
                 Receiver {
                     declared: output.declared,
-                    is_place: output.is_target && place.is_some(),
+                    is_place: self.program.is_target(call, index),
                     is_copied: copies_value && index + 1 == call.outputs.len(),
                     place,
                 }

@@ -298,8 +298,8 @@ pub struct Output {
     pub declared: Holding,
     /// A place. Without one, a temporary receives the output.
     pub target: Option<Expr>,
-    /// The target has the same type, `?` aside, so that the output is the target.
-    pub is_target: bool,
+    /// The target has the same type, `?` aside. See [`Program::is_target`](super::Program::is_target).
+    pub has_same_type: bool,
 }
 
 #[derive(Debug)]

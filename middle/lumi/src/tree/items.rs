@@ -5,6 +5,7 @@ use cranelift_entity::{PrimaryMap, entity_impl};
 use langc_frontend::lumi::ast::CText;
 use langc_frontend::{FileId, Label, Span};
 use langc_ssa::interface::Interface;
+use rustc_hash::FxHashSet;
 
 macro_rules! ids {
     ($($id:ident $prefix:literal),*) => {$(
@@ -43,6 +44,9 @@ pub struct Program {
     pub foreign: PrimaryMap<ForeignId, ForeignModule>,
     /// The structs that stand for the opaque types of other languages.
     pub handles: Vec<RecordId>,
+    /// The owning outputs of dynamic methods for which an override may have a more derived type
+    /// than a caller, as the program converts a generic argument to a base.
+    pub covariant_outputs: FxHashSet<(FunctionId, usize)>,
 }
 
 /// A module in another language.

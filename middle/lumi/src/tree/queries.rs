@@ -1,6 +1,8 @@
 //! Questions about records and defaults that more than one stage asks.
 
-use super::{Body, FieldId, FunctionId, Holding, Program, RecordId, Type, TypeId, TypeKind};
+use super::{
+    Body, Call, Callee, FieldId, FunctionId, Holding, Program, RecordId, Type, TypeId, TypeKind,
+};
 
 impl Program {
     pub fn record_of(&self, ty: TypeId) -> Option<RecordId> {
@@ -46,6 +48,14 @@ impl Program {
     /// Each `native export`.
     pub fn exports(&self) -> impl Iterator<Item = FunctionId> {
         self.functions.keys().filter(|&id| matches!(self.functions[id].body, Body::Export { .. }))
+    }
+
+    /// Whether that output of the call is its target, and not stored there when the call ends.
+    pub fn is_target(&self, call: &Call, output: usize) -> bool {
+        // Such an override would take the target's old object for one of its own type.
+        let is_covariant = matches!(call.callee, Callee::Dynamic(method)
+            if self.covariant_outputs.contains(&(method, output)));
+        call.outputs[output].has_same_type && !is_covariant
     }
 
     pub fn is_reference(&self, holding: Holding) -> bool {

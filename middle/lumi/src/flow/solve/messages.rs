@@ -142,7 +142,7 @@ impl Message<'_> {
                     error = self.with_culprit(error, &culprit);
                 }
             }
-            Deleted::Tied { .. } => {
+            Deleted::Tied { by, .. } if by != Expiry::Output => {
                 if let Some(span) = self.fault.assigned_at {
                     error = error.cause(span, format!("this ties {} to that block", self.name));
                 }
@@ -174,12 +174,16 @@ impl Message<'_> {
             (_, Deleted::Rest { .. }) => {
                 "leave the output out of the call, and assign the call's value instead".to_owned()
             }
+            (Usage::Read, Deleted::Tied { by: Expiry::Error | Expiry::ErrorIfShared, .. }) => {
+                format!("assign {name} again after that, or keep the object in a variable")
+            }
             (Usage::HandedBack, Deleted::Shallow(_)) => format!(
                 "end the function with `return` if {name} points elsewhere; else make it an `owner`"
             ),
             (
                 Usage::HandedBack,
-                Deleted::Tied { .. } | Deleted::Whole { by: Action::ParameterEnd, .. },
+                Deleted::Tied { by: Expiry::BlockEnd, .. }
+                | Deleted::Whole { by: Action::ParameterEnd, .. },
             ) => {
                 format!("make {name} an `owner` output, or keep the object in the caller")
             }
@@ -189,7 +193,9 @@ impl Message<'_> {
             (Usage::Iterated, _) => {
                 "count with an index, and reach the object anew each round".into()
             }
-            (_, Deleted::Tied { .. }) => format!("declare the object in the block of {name}"),
+            (_, Deleted::Tied { by: Expiry::BlockEnd, .. }) => {
+                format!("declare the object in the block of {name}")
+            }
             _ if self.watched.steady => {
                 format!("use {name} before that, or take it as `temp` or `weak`")
             }
@@ -220,7 +226,13 @@ fn deleting_text(deleted: Deleted, ty: &str) -> String {
             Action::ConstructorArgument => "the constructor owns this, and so",
             Action::ParameterEnd => "the function owns this, and so its end",
         },
-        Deleted::Tied { .. } => "the block has this object, and so its end",
+        Deleted::Tied { by, .. } => match by {
+            Expiry::BlockEnd => "the block has this object, and so its end",
+            Expiry::Error | Expiry::ErrorIfShared => {
+                "an error can leave this object to the block, and so its end"
+            }
+            Expiry::Output => "storing the output of this call",
+        },
         Deleted::Shallow(_) => "the function has this object, and so its end",
         Deleted::Set { code: Runnable::Destroy(_), .. } => "a `cleanup` that runs for this",
         Deleted::Set { code: Runnable::Construct(_), .. } => "this constructor",

@@ -1,36 +1,13 @@
 //! Calls and creations.
 
 use super::Tracer;
-use super::one_statement::Role;
+use super::outputs::Target;
 use super::ownership::Passed;
-use super::paths::{Fields, Held, Origin, Path};
-use super::scopes::Entry;
+use super::paths::{Origin, Path};
 use crate::flow::events::*;
 use crate::flow::types::ShapeId;
-use crate::tree::{
-    Access, Body, Call, Callee, Construction, Expr, FunctionId, Output, Root, Type, TypeId,
-};
-use langc_frontend::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
-
-/// An output with a target.
-struct Target<'e> {
-    index: usize,
-    output: &'e Output,
-    place: Path,
-    holder: Option<Held>,
-}
-
-impl Target<'_> {
-    fn access(&self) -> Access {
-        self.output.declared.access
-    }
-
-    /// Whether the place's old object is destroyed after the call.
-    fn replaces_later(&self) -> bool {
-        self.access().is_owner() && !self.output.is_target
-    }
-}
+use crate::tree::{Access, Body, Call, Callee, Construction, Expr, FunctionId, Root, Type, TypeId};
+use langc_frontend::Span;
 
 impl Tracer<'_, '_> {
     /// Gives the path of the call's value.
@@ -41,7 +18,7 @@ impl Tracer<'_, '_> {
         }
         let in_flight = self.in_flight.len();
         let (arguments, constructed) = self.call_arguments(call);
-        let targets = self.targets(&call.outputs);
+        let targets = self.targets(call);
         let code = self.runnable(&call.callee);
         if let Some(code) = code {
             self.reserve(code, &arguments, &targets);
@@ -61,6 +38,7 @@ impl Tracer<'_, '_> {
         let value = self.results(expr, call, &targets);
         let at_risk = is_used && expr.access == Access::User;
         let held = if at_risk { self.hold(&value) } else { None };
+        self.store_foreign_outputs(&call.callee, &targets, span);
         self.store_outputs(&targets, call.outputs.len().checked_sub(1).filter(|_| is_used), span);
         self.release(held, Usage::Operand);
         value
@@ -87,44 +65,6 @@ impl Tracer<'_, '_> {
         arguments.iter().filter_map(evaluate).collect()
     }
 
-    fn targets<'e>(&mut self, outputs: &'e [Output]) -> Vec<Target<'e>> {
-        let mut targets = Vec::new();
-        for (index, output) in outputs.iter().enumerate() {
-            let Some(expr) = &output.target else { continue };
-            let place = self.target(expr);
-            let owns = output.declared.access.is_owner();
-            if owns {
-                self.change(&place, "output to");
-            }
-            self.mention(&place, if owns { Role::Output } else { Role::Read });
-            let holder = self.hold_holder(&place, expr);
-            targets.push(Target { index, output, place, holder });
-        }
-        if targets.len() > 1 {
-            self.forbid_shared_targets(&targets);
-        }
-        targets
-    }
-
-    /// Owners are covered by the rule for one statement.
-    fn forbid_shared_targets(&mut self, targets: &[Target]) {
-        let mut seen = FxHashMap::<(Root, &Fields), Span>::default();
-        for Target { place, .. } in
-            targets.iter().filter(|target| matches!(target.access(), Access::User | Access::Weak))
-        {
-            if let (Origin::Variable(root), false) = (place.origin, place.indexed)
-                && let Some(first) = seen.insert((root, &place.fields), place.span)
-            {
-                let name = self.describe(place);
-                self.report(
-                    Diagnostic::error(place.span, format!("`{name}` is the target of two outputs"))
-                        .cause(first, "it is first given here")
-                        .hint("give each reference output a variable of its own"),
-                );
-            }
-        }
-    }
-
     /// Records what the callee must have to itself, and what it may destroy unawares.
     fn reserve(&mut self, code: Runnable, arguments: &[Passed], targets: &[Target]) {
         let owners = targets.iter().filter(|target| target.access().is_owner());
@@ -137,7 +77,7 @@ impl Tracer<'_, '_> {
             }
         }
         for target in owners {
-            let shape = self.shapes.of(target.output.declared.ty.id);
+            let shape = self.shapes.of(target.declared.ty.id);
             self.delete(
                 Deleted::Rest { shape, code, output: target.index as u32 },
                 target.place.span,
@@ -195,64 +135,8 @@ impl Tracer<'_, '_> {
         self.shapes.as_base(shape, record)
     }
 
-    fn call_may_raise(&mut self, call: &Call, targets: &[Target], span: Span) {
-        for target in targets.iter().filter(|target| target.access() == Access::User) {
-            if let Some(watch) = self.watch_of(&target.place) {
-                self.emit(Event::Lose(watch, Loss::CallRaised, span));
-            }
-        }
-        let undelivered: Vec<_> = (call.outputs.iter())
-            .filter(|output| output.declared.access.is_owner())
-            .filter(|output| output.target.is_none() || !output.is_target)
-            .map(|output| self.shapes.of(output.declared.ty.id))
-            .collect();
-        self.in_flight.extend(undelivered.iter().map(|&shape| (shape, span)));
-        self.may_raise_destroying(&undelivered, span);
-        self.in_flight.truncate(self.in_flight.len() - undelivered.len());
-    }
-
-    /// Assigns the targets, and gives the path of the last output.
-    fn results(&mut self, expr: &Expr, call: &Call, targets: &[Target]) -> Path {
-        for target in targets {
-            let mut tie = Tie::Nothing;
-            if target.access() == Access::User {
-                tie = Tie::Block(self.depth());
-                // It may point into a temporary that an error then keeps from being moved.
-                for (shape, span) in self.in_flight.clone() {
-                    self.add_entry(Entry::Object(shape), span);
-                }
-            }
-            self.mark_assigned(&target.place, tie, expr.span);
-        }
-        let Some(last) = call.outputs.last().filter(|_| self.program.types[expr.ty].is_object())
-        else {
-            return Path::new(Origin::Literal, expr);
-        };
-        match targets.last().filter(|_| last.target.is_some()) {
-            Some(target) => target.place.as_value_of(expr),
-            None if last.declared.access.is_owner() => self.temporary(expr),
-            None => Path::new(Origin::Returned(last.declared.access), expr),
-        }
-    }
-
-    /// Stores the outputs of other types than their targets. `value` is the index of the output
-    /// that is read afterwards.
-    fn store_outputs(&mut self, targets: &[Target], value: Option<usize>, span: Span) {
-        let mut has_replaced = false;
-        for target in targets {
-            if has_replaced && (!target.output.is_target || Some(target.index) == value) {
-                self.release(target.holder, Usage::Holder);
-            }
-            if target.replaces_later() {
-                self.replace(&target.place, Action::OutputConversion, true, span);
-                has_replaced = true;
-            }
-        }
-    }
-
-    fn temporary(&mut self, expr: &Expr) -> Path {
-        let shape = self.shapes.of(expr.ty.id);
-        self.in_flight.push((shape, expr.span));
+    pub(super) fn temporary(&mut self, expr: &Expr) -> Path {
+        let shape = self.add_temporary(expr.holding(), expr.span);
         Path::new(Origin::Object(shape, expr.span), expr)
     }
 
@@ -272,19 +156,22 @@ impl Tracer<'_, '_> {
         self.temporary(expr)
     }
 
-    /// With `allocates`, it can fail even if the constructor cannot.
+    /// With `allocates`, it can fail even if the constructor cannot. Gives the arguments.
     pub(super) fn construct(
         &mut self,
         ty: Type,
         construction: &Construction,
         allocates: bool,
         span: Span,
-    ) {
+    ) -> Vec<Passed> {
         let constructor = construction.constructor;
         let in_flight = self.in_flight.len();
         let arguments = self.arguments(&construction.arguments);
         let code = Runnable::Construct(constructor);
         self.reserve(code, &arguments, &[]);
+        if allocates {
+            self.may_raise();
+        }
         self.hand_over(&arguments, in_flight);
         for argument in construction.arguments.iter().filter(|a| a.access.is_owner()) {
             self.delete_type(argument.ty, Action::ConstructorArgument, true, argument.span);
@@ -299,5 +186,6 @@ impl Tracer<'_, '_> {
         } else if allocates {
             self.may_raise();
         }
+        arguments
     }
 }

@@ -1,11 +1,16 @@
 //! Statements, and the control flow between them.
 
 use super::Tracer;
-use super::scopes::{Entry, Exit};
+use super::scopes::{Entries, Entry, Exit};
 use crate::flow::events::*;
 use crate::tree::{
     Access, Block, Callee, Case, Catch, Expr, Iteration, LocalId, Statement, StatementKind,
 };
+
+fn jumps_away(block: &Block) -> bool {
+    use StatementKind::{Break, Continue, Raise, Return};
+    block.last().is_some_and(|last| matches!(last.kind, Break | Continue | Return | Raise(_)))
+}
 
 impl Tracer<'_, '_> {
     pub(super) fn statements(&mut self, block: &Block) {
@@ -32,11 +37,11 @@ impl Tracer<'_, '_> {
                 self.header(condition);
                 let skipped = self.new_exit();
                 self.branch(skipped);
-                self.either(then, skipped, otherwise);
+                self.either(then, skipped, otherwise, Entries::default());
             }
             StatementKind::Attempt { attempt, on_ok, on_error } => {
                 let failed = self.handled(|this| this.statement(attempt));
-                self.either(on_ok, failed, on_error);
+                self.either(on_ok, failed.exit, on_error, failed.leftovers);
             }
             StatementKind::Try { body, catch } => self.try_catch(body, catch.as_ref()),
             StatementKind::Block(block) => self.block(block),
@@ -71,7 +76,8 @@ impl Tracer<'_, '_> {
             StatementKind::AssertError { attempt, message } => {
                 let failed = self.handled(|this| this.statement(attempt));
                 self.raise();
-                self.land(failed);
+                self.land(failed.exit);
+                self.add_entries(failed.leftovers);
                 if message.is_some() {
                     self.may_raise();
                 }
@@ -93,21 +99,28 @@ impl Tracer<'_, '_> {
         }
     }
 
-    /// `first` runs from here, and `second` from `other`.
-    fn either(&mut self, first: &Block, other: Exit, second: &Block) {
+    /// `first` runs from here, and `second` from `other`, where the block has `leftovers` too.
+    fn either(&mut self, first: &Block, other: Exit, second: &Block, mut leftovers: Entries) {
         self.block(first);
+        // If `second` jumps away, the code that follows never meets them.
+        if !jumps_away(second) {
+            self.add_entries(std::mem::take(&mut leftovers));
+        }
         if second.is_empty() {
             return self.land(other);
         }
         let end = self.new_exit();
         self.jump(end);
         self.land(other);
-        self.block(second);
+        self.enter();
+        self.add_entries(leftovers);
+        self.statements(second);
+        self.leave();
         self.land(end);
     }
 
     fn try_catch(&mut self, body: &Block, catch: Option<&Catch>) {
-        let failed = self.handled(|this| this.block(body));
+        let failed = self.handled(|this| this.block(body)).exit;
         let Some(catch) = catch else { return self.land(failed) };
         let end = self.new_exit();
         self.jump(end);
@@ -175,6 +188,7 @@ impl Tracer<'_, '_> {
         let path = self.passed_path(subject);
         let is_exempt = self.outlives_loop(&path);
         let iterated = self.unnamed_user(&path, path.span);
+        self.makes_views = true;
         self.end_statement();
         self.repeat(body, |this, end| {
             if !is_exempt {

@@ -5,28 +5,35 @@ mod constructors;
 mod control;
 mod expressions;
 mod one_statement;
+mod outputs;
 mod ownership;
 mod paths;
 mod scopes;
 mod stores;
+mod temporaries;
 
 use super::events::*;
 use super::types::{ShapeId, Shapes};
-use crate::tree::{Access, Body, Code, Function, Holding, LocalId, Program, TypeKind};
+use crate::tree::{Access, Body, Code, Function, Holding, LocalId, Program, Signature, TypeKind};
 use constructors::Constructor;
 use cranelift_entity::{EntityRef, SecondaryMap};
 use langc_frontend::{Diagnostic, Span};
 use one_statement::Mention;
 use scopes::{Entry, Exit, Handler, Scope};
+use temporaries::Temporary;
 
 pub fn trace_all<'a>(program: &'a Program, shapes: &mut Shapes<'a>) -> Traces {
     let context = Context {
         has_cleanups: program.records.values().any(|record| record.cleanup.is_some()),
-        has_exports: program.functions.values().any(|f| matches!(f.body, Body::Export { .. })),
+        has_exports: program.exports().next().is_some(),
+        foreign: (program.functions.values())
+            .filter(|function| matches!(function.body, Body::Foreign(..)))
+            .map(|function| &function.signature)
+            .collect(),
     };
     let trace = |function: &'a Function| match &function.body {
         Body::Code(code) | Body::Export { code, .. } => {
-            Tracer::new(shapes, context, function, code).function()
+            Tracer::new(shapes, &context, function, code).function()
         }
         Body::Native { .. } | Body::Builtin(_) | Body::Foreign(..) | Body::Abstract => {
             Trace::default()
@@ -36,10 +43,11 @@ pub fn trace_all<'a>(program: &'a Program, shapes: &mut Shapes<'a>) -> Traces {
 }
 
 /// What most programs lack, and so need no events for.
-#[derive(Clone, Copy)]
-struct Context {
+struct Context<'a> {
     has_cleanups: bool,
     has_exports: bool,
+    /// Of the functions of other languages.
+    foreign: Vec<&'a Signature>,
 }
 
 #[derive(Clone, Default)]
@@ -52,12 +60,14 @@ struct Local {
     is_redirected: bool,
     /// The message of a `catch`.
     is_message: bool,
+    /// It is named in a statement that gives a `user` or a `temp` variable its value.
+    is_viewed: bool,
 }
 
 struct Tracer<'a, 's> {
     program: &'a Program,
     shapes: &'s mut Shapes<'a>,
-    context: Context,
+    context: &'s Context<'a>,
     function: &'a Function,
     code: &'a Code,
     trace: Trace,
@@ -77,16 +87,22 @@ struct Tracer<'a, 's> {
     /// The paths of the current statement.
     mentions: Vec<Mention>,
     /// The temporaries that are still to be moved or kept.
-    in_flight: Vec<(ShapeId, Span)>,
+    in_flight: Vec<Temporary>,
+    /// The current statement gives a `user` or a `temp` variable its value.
+    makes_views: bool,
     deletions: usize,
     /// The events that tie a `user` through a `temp`, with the depth at which they stand.
     ties_through_temps: Vec<(usize, LocalId, Depth)>,
+    /// The events that replace the object of a local by a result of another language.
+    replaced_locals: Vec<(usize, LocalId)>,
+    /// How many entries the current block had when an error could last leave the function.
+    entries_at_escape: usize,
 }
 
 impl<'a, 's> Tracer<'a, 's> {
     fn new(
         shapes: &'s mut Shapes<'a>,
-        context: Context,
+        context: &'s Context<'a>,
         function: &'a Function,
         code: &'a Code,
     ) -> Self {
@@ -107,8 +123,11 @@ impl<'a, 's> Tracer<'a, 's> {
             owed: Vec::new(),
             mentions: Vec::new(),
             in_flight: Vec::new(),
+            makes_views: false,
             deletions: 0,
             ties_through_temps: Vec::new(),
+            replaced_locals: Vec::new(),
+            entries_at_escape: 0,
         }
     }
 
@@ -134,6 +153,7 @@ impl<'a, 's> Tracer<'a, 's> {
             self.emit(Event::Use(watch, Usage::HandedBack, span));
         }
         self.retie_through_temps();
+        self.spare_unviewed_locals();
         // Every trace is kept until the last one is made.
         self.trace.events.shrink_to_fit();
         self.trace

@@ -34,11 +34,23 @@ pub struct Mention {
     root: (bool, usize),
     path: Path,
     role: Role,
+    /// How many paths of the statement were evaluated before it.
+    order: usize,
 }
 
 impl Mention {
     fn key(&self) -> ((bool, usize), &[FieldId]) {
         (self.root, &self.path.fields)
+    }
+
+    /// Whether it is an element, and its index can destroy the sequence by way of `taken`.
+    fn loses_sequence_to(&self, taken: &Self) -> bool {
+        taken.role != Role::Lent && self.path.sequence_read_at.is_some_and(|at| at <= taken.order)
+    }
+
+    /// The target of `:=` is stored into last, so the statement may also take it.
+    fn may_equal(&self, taken: &Self) -> bool {
+        self.role == Role::Target && self.key() == taken.key() && !self.loses_sequence_to(taken)
     }
 }
 
@@ -54,12 +66,18 @@ impl Tracer<'_, '_> {
             }
             _ => return,
         };
-        self.mentions.push(Mention { root, path: path.clone(), role });
+        let order = self.mentions.len();
+        self.mentions.push(Mention { root, path: path.clone(), role, order });
     }
 
     pub(super) fn end_statement(&mut self) {
         self.in_flight.clear();
         let mut mentions = std::mem::take(&mut self.mentions);
+        if std::mem::take(&mut self.makes_views) {
+            for local in mentions.iter().filter_map(|mention| mention.path.root_local()) {
+                self.locals[local].is_viewed = true;
+            }
+        }
         if mentions.len() > 1 && mentions.iter().any(|mention| mention.role.verb().is_some()) {
             // In this order the paths that start with a given one follow it directly.
             mentions.sort_by(|a, b| a.key().cmp(&b.key()));
@@ -77,7 +95,7 @@ impl Tracer<'_, '_> {
             let start = mentions.partition_point(|other| other.key() < taken.key());
             let (_, other) = (mentions.iter().enumerate().skip(start))
                 .take_while(|(_, other)| other.path.fields.starts_with(&taken.path.fields))
-                .filter(|(_, other)| other.role != Role::Target || other.key() != taken.key())
+                .filter(|(_, other)| !other.may_equal(taken))
                 .find(|&(other, _)| other != index)?;
             Some((taken, verb, other))
         });
@@ -85,6 +103,9 @@ impl Tracer<'_, '_> {
         let (name, other_name) = (self.describe(&taken.path), self.describe(&other.path));
         let title = format!("`{other_name}` cannot appear in a statement that {verb} `{name}`");
         let hint = match other.role {
+            Role::Target if other.loses_sequence_to(taken) => {
+                "compute the index into a variable first"
+            }
             _ if taken.path.indexed && other.path.indexed => {
                 "all elements of an array count as one place; use one of them in each statement"
             }

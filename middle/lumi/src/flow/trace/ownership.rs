@@ -127,6 +127,7 @@ impl Tracer<'_, '_> {
 
     /// Lends the root of `source` to a `temp` variable.
     pub(super) fn lend(&mut self, temp: LocalId, source: &Path, span: Span) {
+        self.makes_views = true;
         match source.origin {
             Origin::Variable(Root::Local(root)) if root == temp => return,
             Origin::Variable(Root::Local(root)) => {

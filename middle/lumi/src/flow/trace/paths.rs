@@ -28,6 +28,8 @@ pub struct Path {
     pub fields: Fields,
     /// There is an index or a slice in it.
     pub indexed: bool,
+    /// If it ends in an index: how many paths the statement had when the sequence was read.
+    pub sequence_read_at: Option<usize>,
     pub ty: Type,
     pub span: Span,
     /// The reference whose object has the place in it.
@@ -53,6 +55,7 @@ impl Path {
             origin,
             fields: Fields::new(),
             indexed: false,
+            sequence_read_at: None,
             ty,
             span,
             holder: None,
@@ -98,6 +101,7 @@ impl<'a> Tracer<'a, '_> {
                 self.use_place(&mut path, Usage::Read);
                 path.fields.push(*field);
                 path.holder = Some(holder.ty);
+                path.sequence_read_at = None;
                 path.is_read = false;
                 path
             }
@@ -131,6 +135,7 @@ impl<'a> Tracer<'a, '_> {
 
     fn indexed(&mut self, sequence: &Expr, indices: &[&Expr], bounds: Bounds) -> Path {
         let mut path = self.read_path(sequence);
+        path.sequence_read_at.get_or_insert(self.mentions.len());
         let is_simple =
             |index: &&Expr| matches!(index.kind, ExprKind::Int(_) | ExprKind::Variable(_));
         let held = if indices.iter().all(is_simple) { None } else { self.hold(&path) };

@@ -4,6 +4,7 @@
 //! joins it at the rung for the entries so far, so that the events stay linear in the source.
 
 use super::Tracer;
+use super::temporaries::Temporary;
 use crate::flow::events::*;
 use crate::flow::types::ShapeId;
 use crate::tree::LocalId;
@@ -15,11 +16,28 @@ use rustc_hash::FxHashSet;
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Entry {
     Object(ShapeId),
-    /// A temporary that an error leaves behind. No `user` points into it.
-    Abandoned(ShapeId),
+    /// The cleanups of a temporary that an error keeps from moving.
+    Cleanups(ShapeId),
+    /// Such a temporary, as a danger to users, where the block goes on after the error.
+    Leftover(ShapeId, Expiry),
     Parameter(ShapeId),
     /// The loan of a `temp` variable that outlives the block.
     Loan(WatchId),
+}
+
+/// In the order in which they were first added.
+#[derive(Default)]
+pub struct Entries {
+    list: Vec<(Entry, Span)>,
+    known: FxHashSet<Entry>,
+}
+
+impl Entries {
+    pub fn add(&mut self, entry: Entry, span: Span) {
+        if self.known.insert(entry) {
+            self.list.push((entry, span));
+        }
+    }
 }
 
 /// A label, and the depth at which it stands.
@@ -30,10 +48,18 @@ pub struct Exit {
 }
 
 pub struct Handler {
-    exit: Exit,
+    pub exit: Exit,
+    /// What the errors that come here leave in the handler's own block.
+    pub leftovers: Entries,
     /// The event that leads to the handler if nothing else does.
     start: usize,
     is_reached: bool,
+}
+
+impl Handler {
+    pub fn depth(&self) -> Depth {
+        self.exit.depth
+    }
 }
 
 struct Rung {
@@ -44,8 +70,7 @@ struct Rung {
 
 #[derive(Default)]
 pub struct Scope {
-    entries: Vec<(Entry, Span)>,
-    known: FxHashSet<Entry>,
+    entries: Entries,
     rungs: Vec<Rung>,
     pub lent: Vec<LocalId>,
 }
@@ -88,7 +113,7 @@ impl Tracer<'_, '_> {
             return exit.label;
         }
         let scope = self.scope();
-        let entries = scope.entries.len();
+        let entries = scope.entries.list.len();
         let mut level = scope.rungs.iter().rev().take_while(|rung| rung.entries == entries);
         if let Some(rung) = level.find(|rung| rung.exit == exit) {
             return rung.label;
@@ -99,10 +124,11 @@ impl Tracer<'_, '_> {
     }
 
     pub(super) fn add_entry(&mut self, entry: Entry, span: Span) {
-        let scope = self.scope();
-        if scope.known.insert(entry) {
-            scope.entries.push((entry, span));
-        }
+        self.scope().entries.add(entry, span);
+    }
+
+    pub(super) fn add_entries(&mut self, entries: Entries) {
+        entries.list.into_iter().for_each(|(entry, span)| self.add_entry(entry, span));
     }
 
     pub(super) fn enter(&mut self) {
@@ -111,7 +137,8 @@ impl Tracer<'_, '_> {
 
     pub(super) fn leave(&mut self) {
         let depth = self.depth();
-        let Some(Scope { entries, mut rungs, lent, .. }) = self.scopes.pop() else { return };
+        let Some(Scope { entries, mut rungs, lent }) = self.scopes.pop() else { return };
+        let entries = entries.list;
         for local in lent {
             self.locals[local].lent = None;
         }
@@ -139,10 +166,11 @@ impl Tracer<'_, '_> {
         for &(entry, span) in entries.iter().rev() {
             match entry {
                 Entry::Object(shape) => {
-                    self.delete(Deleted::Tied { shape, depth }, span);
+                    self.delete(Deleted::Tied { shape, depth, by: Expiry::BlockEnd }, span);
                     self.run_cleanups(shape, span);
                 }
-                Entry::Abandoned(shape) => self.run_cleanups(shape, span),
+                Entry::Cleanups(shape) => self.run_cleanups(shape, span),
+                Entry::Leftover(shape, by) => self.delete(Deleted::Tied { shape, depth, by }, span),
                 Entry::Parameter(shape) => {
                     let by = Action::ParameterEnd;
                     self.delete(Deleted::Whole { shape, by, escapes: true }, span);
@@ -154,44 +182,66 @@ impl Tracer<'_, '_> {
     }
 
     pub(super) fn delete_outermost_objects(&mut self) {
-        for (entry, span) in self.scope().entries.clone() {
+        for (entry, span) in self.scope().entries.list.clone() {
             if let Entry::Object(shape) = entry {
                 self.delete(Deleted::Shallow(shape), span);
             }
         }
     }
 
-    /// Traces `body` as handled code, and gives the exit that its errors take.
-    pub(super) fn handled(&mut self, body: impl FnOnce(&mut Self)) -> Exit {
-        let exit = self.new_exit();
-        self.handlers.push(Handler { exit, start: self.trace.events.len(), is_reached: false });
+    /// The objects of the current block, after its first `skipped` entries, that an error could
+    /// destroy on its way out of the function.
+    pub(super) fn endangered_objects(&mut self, skipped: usize) -> Vec<(ShapeId, Span)> {
+        let entries = skipped..self.entries_at_escape;
+        let object = |&(entry, span): &(Entry, Span)| match entry {
+            Entry::Object(shape) | Entry::Cleanups(shape) => Some((shape, span)),
+            _ => None,
+        };
+        self.scope().entries.list[entries].iter().filter_map(object).collect()
+    }
+
+    /// Traces `body` as handled code, and gives the handler that its errors go to.
+    pub(super) fn handled(&mut self, body: impl FnOnce(&mut Self)) -> Handler {
+        let (exit, start) = (self.new_exit(), self.trace.events.len());
+        self.handlers.push(Handler {
+            exit,
+            leftovers: Entries::default(),
+            start,
+            is_reached: false,
+        });
         self.emit(Event::Nothing);
         body(self);
-        if let Some(Handler { start, is_reached: false, .. }) = self.handlers.pop() {
-            self.trace.events[start] = Event::Branch(exit.label);
+        let handler = self.handlers.pop().expect("`body` takes only the handlers that it adds");
+        if !handler.is_reached {
+            self.trace.events[handler.start] = Event::Branch(exit.label);
         }
-        exit
+        handler
     }
 
     /// The exit for an error that is raised here, if the function handles it.
     fn error_exit(&mut self) -> Option<Exit> {
-        if self.context.has_cleanups {
-            for (shape, span) in self.in_flight.clone() {
-                self.add_entry(Entry::Abandoned(shape), span);
-            }
-        }
-        let handler = self.handlers.last_mut()?;
+        self.abandon_temporaries();
+        let Some(handler) = self.handlers.last_mut() else {
+            self.entries_at_escape = self.scope().entries.list.len();
+            return None;
+        };
         handler.is_reached = true;
         Some(handler.exit)
     }
 
     pub(super) fn may_raise(&mut self) {
-        if let Some(exit) = self.error_exit() {
+        if !self.viewed_by_handler().is_empty() {
+            self.may_raise_after(|_| {});
+        } else if let Some(exit) = self.error_exit() {
             self.branch(exit);
         }
     }
 
     pub(super) fn raise(&mut self) {
+        let depth = self.depth();
+        for Temporary { shape, span, .. } in self.viewed_by_handler() {
+            self.delete(Deleted::Tied { shape, depth, by: Expiry::Error }, span);
+        }
         match self.error_exit() {
             Some(exit) => self.jump(exit),
             None => self.emit(Event::Stop),
@@ -203,11 +253,14 @@ impl Tracer<'_, '_> {
         if !self.context.has_cleanups || objects.is_empty() {
             return self.may_raise();
         }
+        self.may_raise_after(|this| objects.iter().for_each(|&it| this.run_cleanups(it, span)));
+    }
+
+    /// `failing` traces what happens only if there is an error.
+    fn may_raise_after(&mut self, failing: impl FnOnce(&mut Self)) {
         let succeeded = self.new_exit();
         self.branch(succeeded);
-        for &shape in objects {
-            self.run_cleanups(shape, span);
-        }
+        failing(self);
         self.raise();
         self.land(succeeded);
     }

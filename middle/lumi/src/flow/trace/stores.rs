@@ -8,7 +8,8 @@ use super::scopes::Entry;
 use crate::flow::events::*;
 
 use crate::tree::{
-    Access, Construction, Expr, ExprKind, Fit, GlobalId, Initializer, LocalId, Root, Type, TypeId,
+    Access, Construction, Expr, ExprKind, Fit, GlobalId, Holding, Initializer, LocalId, Root, Type,
+    TypeId,
 };
 use langc_frontend::{Diagnostic, Span};
 
@@ -50,12 +51,17 @@ impl Tracer<'_, '_> {
             && let Some(passed) = passed
         {
             match passed.access {
-                Access::User => self.tie_to(watch, &passed.path, span),
+                Access::User => self.view(watch, &passed.path, span),
                 Access::Temp => self.lend(local, &passed.path, span),
                 _ => {}
             }
         }
         self.own_local(local);
+    }
+
+    fn view(&mut self, user: WatchId, object: &Path, span: Span) {
+        self.makes_views = true;
+        self.tie_to(user, object, span);
     }
 
     /// Makes what the variable owns an object of the current block.
@@ -71,7 +77,15 @@ impl Tracer<'_, '_> {
 
     fn declare_global(&mut self, global: GlobalId, initializer: &Initializer, span: Span) {
         let (events, mentions) = (self.trace.events.len(), self.trace.mentions.len());
+        let (changes, entries) = (self.trace.changes.len(), self.entries_at_escape);
         self.initialize(Root::Global(global), initializer, span);
+        let (events, endangered) =
+            (events..self.trace.events.len(), self.endangered_objects(entries));
+        let Holding { access, ty } = self.program.globals[global].variable.holding;
+        let replaces =
+            access.is_owner() && ty.conditional && matches!(initializer, Initializer::Value(_));
+        let replaced = replaces.then(|| self.shapes.of(ty.id));
+        replaced.into_iter().for_each(|shape| self.run_cleanups(shape, span));
         let has_arguments = match initializer {
             Initializer::Default => false,
             Initializer::Value(_) => true,
@@ -80,8 +94,11 @@ impl Tracer<'_, '_> {
         self.trace.initializers.push(GlobalInitializer {
             global,
             has_arguments,
-            events: events..self.trace.events.len(),
+            events,
             mentions: mentions..self.trace.mentions.len(),
+            changes: changes..self.trace.changes.len(),
+            endangered,
+            replaced,
         });
     }
 
@@ -116,11 +133,20 @@ impl Tracer<'_, '_> {
     fn construct_in_place(&mut self, root: Root, construction: &Construction, span: Span) {
         let variable = self.variable(root);
         let can_fail_late = variable.holding.access == Access::SVar;
-        self.construct(variable.holding.ty, construction, can_fail_late, span);
-        if let Root::Global(global) = root {
-            let code = Runnable::Construct(construction.constructor);
-            let span = variable.span;
-            self.trace.exclusive.push(Exclusive { global, span, code, is_output: false });
+        let arguments = self.construct(variable.holding.ty, construction, can_fail_late, span);
+        let Root::Global(global) = root else { return };
+        let (code, span) = (Runnable::Construct(construction.constructor), variable.span);
+        self.trace.exclusive.push(Exclusive { global, span, code, is_output: false });
+        for Passed { path, .. } in arguments.iter().filter(|it| it.access == Access::Temp) {
+            if path.origin == Origin::Variable(root) {
+                let (part, name) = (self.describe(path), variable.name);
+                let title = format!("`{part}` cannot be lent to the constructor of `{name}`");
+                self.report(
+                    Diagnostic::error(path.span, title)
+                        .cause(span, format!("the constructor already has all of `{name}`"))
+                        .hint("let the constructor reach it through `self`"),
+                );
+            }
         }
     }
 
@@ -170,7 +196,7 @@ impl Tracer<'_, '_> {
         match (passed.access, self.watch_of(&place), place.whole_local()) {
             (Access::User, Some(watch), _) => {
                 self.trace.watched[watch].steady = false;
-                return self.tie_to(watch, &passed.path, span);
+                return self.view(watch, &passed.path, span);
             }
             (Access::Temp, _, Some(temp)) => {
                 self.locals[temp].is_redirected = true;
@@ -184,23 +210,27 @@ impl Tracer<'_, '_> {
         self.mark_assigned(&place, Tie::Nothing, span);
     }
 
-    fn assign_owner(&mut self, place: &Path, source: Source, span: Span) {
-        self.change(place, "assign");
-        let is_own = match place.origin {
+    /// Whether the object in the place is the function's own, and none of its caller's.
+    pub(super) fn is_own(&self, place: &Path) -> bool {
+        match place.origin {
             Origin::Variable(Root::Local(local)) => {
                 self.locals[local].depth > 0
                     && self.code.locals[local].holding.access != Access::Temp
             }
             Origin::Object(..) => true,
             _ => false,
-        };
+        }
+    }
+
+    fn assign_owner(&mut self, place: &Path, source: Source, span: Span) {
+        self.change(place, "assign");
         let renewed = place
             .whole_local()
             .filter(|&local| source == Source::NewObject && !self.is_parameter(local));
         let output = renewed.and_then(|local| self.output_index(local));
         self.trace.renewed_outputs.extend(output);
         let by = if renewed.is_some() { Action::Renewal } else { Action::Assignment };
-        self.replace(place, by, !is_own || source == Source::Other, span);
+        self.replace(place, by, !self.is_own(place) || source == Source::Other, span);
     }
 
     pub(super) fn mark_assigned(&mut self, place: &Path, tie: Tie, span: Span) {

@@ -16,6 +16,8 @@ use std::rc::Rc;
 pub struct Part {
     pub shape: ShapeId,
     link: Link,
+    /// It is a `strong` or `s-var` field, which a weak reference can reach.
+    is_shared: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -47,6 +49,7 @@ pub struct Holds<'a> {
     threats: FxHashMap<ShapeId, Rc<Threats>>,
     shallow: FxHashMap<ShapeId, Set>,
     deep: FxHashMap<ShapeId, Set>,
+    shared: FxHashMap<ShapeId, Set>,
 }
 
 impl<'a> Holds<'a> {
@@ -60,6 +63,7 @@ impl<'a> Holds<'a> {
             threats: FxHashMap::default(),
             shallow: FxHashMap::default(),
             deep: FxHashMap::default(),
+            shared: FxHashMap::default(),
         }
     }
 
@@ -82,10 +86,10 @@ impl<'a> Holds<'a> {
 
     fn find_parts(&mut self, shape: ShapeId) -> Vec<Part> {
         let types = &self.shapes.program.types;
-        let part = |link| move |shape| Part { shape, link };
+        let part = |link| move |shape| Part { shape, link, is_shared: false };
         match *self.shapes.get(shape) {
             Shape::Everything => Vec::new(),
-            Shape::Array(element) => vec![Part { shape: element, link: Link::Element }],
+            Shape::Array(element) => vec![part(Link::Element)(element)],
             Shape::Plain(ty) => match types[ty] {
                 TypeKind::File(kind) if !kind.reads && !kind.writes => (types.iter())
                     .filter(|(_, kind)| matches!(kind, TypeKind::File(_)))
@@ -122,6 +126,7 @@ impl<'a> Holds<'a> {
                     parts.push(Part {
                         shape: self.shapes.substitute(declared, Some(holder)),
                         link: if is_argument { Link::Argument } else { Link::Direct },
+                        is_shared: matches!(holding.access, Access::Strong | Access::SVar),
                     });
                 }
             }
@@ -191,6 +196,28 @@ impl<'a> Holds<'a> {
         let (shallow, deep) = (self.shallow(deleted), &self.deep[&deleted]);
         let mut related = threats.related.iter().map(|related| related.index());
         related.any(|related| deep.contains(related) && !shallow.contains(related))
+    }
+
+    /// Whether what `deleted` holds in or below a field that allows weak references is a threat.
+    pub fn shared_hits(&mut self, deleted: ShapeId, threats: &Threats) -> bool {
+        if !threats.holders.contains(deleted.index()) {
+            return false;
+        }
+        if !self.shared.contains_key(&deleted) {
+            let mut seen = FxHashSet::from_iter([deleted]);
+            let (mut fields, mut pending) = (Set::default(), vec![deleted]);
+            while let Some(holder) = pending.pop() {
+                for part in self.parts(holder) {
+                    if part.is_shared {
+                        fields.insert(part.shape.index());
+                    } else if seen.insert(part.shape) {
+                        pending.push(part.shape);
+                    }
+                }
+            }
+            self.shared.insert(deleted, fields);
+        }
+        self.shared[&deleted].overlaps(&threats.holders)
     }
 
     fn shallow(&mut self, shape: ShapeId) -> Set {

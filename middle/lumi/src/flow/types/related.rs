@@ -167,7 +167,7 @@ pub fn may_be_same(program: &Program, a: TypeId, b: TypeId) -> bool {
         }
 }
 
-fn signatures_match(program: &Program, a: &Signature, b: &Signature) -> bool {
+pub fn signatures_match(program: &Program, a: &Signature, b: &Signature) -> bool {
     let these = a.parameters.iter().chain(&a.outputs);
     let those = b.parameters.iter().chain(&b.outputs);
     a.raises == b.raises
