@@ -93,11 +93,17 @@ impl Unchecked {
                     self.0.get(&param).into_iter().for_each(|&range| fit(&mut at, arg, range));
                 }
             }
+            if let Terminator::Branch { condition, .. } = &mut terminator {
+                fit(&mut at, condition, Interval::BOOL);
+            }
             at.finish(terminator);
         }
     }
 
     fn rewrite(&self, at: &mut Emitter, mut inst: Inst) {
+        if let Op::Select { condition, .. } = &mut inst.op {
+            fit(at, condition, Interval::BOOL);
+        }
         if let Op::Store { value, access, .. } = &mut inst.op {
             access.scalar.full_type().range().into_iter().for_each(|range| fit(at, value, range));
         } else if let Some(&range) = inst.results.first().and_then(|result| self.0.get(result))
