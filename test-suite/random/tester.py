@@ -17,11 +17,15 @@ from ownership.mode import Ownership
 from runner.campaign import save, test_seeds
 from runner.compiler import CONFIGURATIONS, Compiler
 from runner.mode import AnyMode
+from thales.mode import Thales
+from topaz.mode import Topaz
 
 ROOT = Path(__file__).resolve().parents[2]
 MODES: dict[str, AnyMode] = {
     "lumi": Lumi(),
     "ownership": Ownership(),
+    "topaz": Topaz(),
+    "thales": Thales(),
 }
 
 

@@ -106,7 +106,10 @@ def save(finding: Finding, folder: Path, shrinking: bool) -> str:
     first, last = min(finding.programs), max(finding.programs)
     title = f"seed {first}" if first == last else f"seeds {first} to {last}"
     lines = [f"{title}, {compiler.configuration}: {mismatch.kind}", mismatch.detail]
-    return "\n".join([*lines, " && ".join(map(shlex.join, commands))])
+    if layout.stdin:
+        (folder / "stdin.txt").write_text(layout.stdin, encoding="utf-8")
+    redirection = " < stdin.txt" if layout.stdin else ""
+    return "\n".join([*lines, " && ".join(map(shlex.join, commands)) + redirection])
 
 
 def expectation(program: AnyProgram) -> str:

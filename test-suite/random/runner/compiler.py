@@ -40,12 +40,14 @@ def write(layout: Layout, folder: Path) -> None:
         (folder / name).write_text(text, encoding="utf-8")
 
 
-def execute(command: Sequence[str], folder: Path, seconds: int) -> tuple[int, str, str]:
+def execute(
+    command: Sequence[str], folder: Path, seconds: int, stdin: str = ""
+) -> tuple[int, str, str]:
     """The status and the two outputs. The limit is on CPU time, so a busy machine fails nothing."""
     # A `preexec_fn` could set the limit too, but makes Python copy its whole process.
     limited = ["sh", "-c", f'ulimit -t {seconds}; exec "$@"', "sh", *command]
     done = subprocess.run(
-        limited, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, check=False
+        limited, cwd=folder, input=stdin.encode(), capture_output=True, check=False
     )
     output, errors = (text.decode(errors="replace") for text in (done.stdout, done.stderr))
     return done.returncode, output, errors
@@ -97,16 +99,18 @@ class Compiler:
                 raise BuildFailed(status, errors)
         done = 0
         while done < len(programs):
-            runs = self.run([*run, *start_at(done, programs)], programs[done:], folder)
+            runs = self.run(
+                [*run, *start_at(done, programs)], programs[done:], folder, layout.stdin
+            )
             done += len(runs)
             yield from runs
 
     def run(
-        self, command: list[str], programs: Sequence[AnyProgram], folder: Path
+        self, command: list[str], programs: Sequence[AnyProgram], folder: Path, stdin: str
     ) -> list[Behavior | Mismatch]:
         """The runs of the programs up to the one that ends the process."""
         seconds = BUILD_SECONDS if self.interprets else RUN_SECONDS
-        status, output, errors = execute(command, folder, seconds)
+        status, output, errors = execute(command, folder, seconds, stdin)
         if self.interprets:
             if status not in (0, 1) or (status == 1 and COMPILE_ERROR.search(errors)):
                 raise BuildFailed(status, errors)

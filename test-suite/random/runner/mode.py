@@ -53,6 +53,7 @@ class Layout:
     """For langc's command line: the main file, and any other files or options."""
     arguments: Sequence[str] = ()
     """For the program's command line."""
+    stdin: str = ""
 
 
 class Mode(ABC, Generic[Tree]):

@@ -1,0 +1,1 @@
+"""Random T-- programs, and a model of the language that computes what they do."""
