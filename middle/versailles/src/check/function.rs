@@ -80,7 +80,10 @@ impl Checker<'_> {
         }
         let output = Some(output).filter(|it| !self.is_unknown(it));
         self.in_new_frame(|checker| match arrow {
-            Arrow::Plain => checker.plain_function(cases, in_braces, &input, output, span),
+            Arrow::Plain => {
+                let result = expected.zip(output).map(|(whole, ty)| whole.part(&ty.erased()));
+                checker.plain_function(cases, in_braces, &input, result, span)
+            }
             _ => checker.janus(cases, in_braces, arrow, &input, output, span),
         })
     }
@@ -90,10 +93,9 @@ impl Checker<'_> {
         cases: &[ast::Case],
         in_braces: bool,
         input: &Type,
-        output: Option<Type>,
+        expected: Option<Expected>,
         span: Span,
     ) -> Expr {
-        let expected = output.as_ref().map(Expected::new);
         let (mut patterns, mut bodies) = (Vec::new(), Vec::new());
         // A case for tuples of another size never matches. If all are such, that is reported.
         let fitting: Vec<_> = cases.iter().filter(|it| self.has_size(&it.pattern, input)).collect();
@@ -103,7 +105,7 @@ impl Checker<'_> {
                 bodies.push(checker.fitted(&case.body, expected.as_ref()));
             });
         }
-        let output = output.unwrap_or_else(|| self.reconcile(&mut bodies));
+        let output = expected.map_or_else(|| self.reconcile(&mut bodies), |it| it.ty);
         self.require_run_time(&output, span);
         let forward = self.mapping(input, span, |_, argument| {
             let kind = match in_braces {
@@ -130,7 +132,8 @@ impl Checker<'_> {
         let expected = expected.filter(|it| !(it.is_explicit && self.is_integer(&it.ty)));
         let output = expected.map_or_else(|| self.unknown(), |it| it.ty.clone());
         let ty = Type::function(Arrow::Plain, self.widened(&value.ty), output);
-        let function = self.expression(cases, Some(&Expected::new(&ty)));
+        let wanted = expected.map_or_else(|| Expected::new(&ty), |it| it.part(&ty.erased()));
+        let function = self.expression(cases, Some(&wanted));
         if let ExprKind::Closure(id) = function.kind {
             for id in [id].into_iter().chain(self.functions[id].reverse) {
                 self.functions[id].role = Role::Applied;
