@@ -19,6 +19,7 @@ from runner.compiler import CONFIGURATIONS, Compiler
 from runner.mode import AnyMode
 from thales.mode import Thales
 from topaz.mode import Topaz
+from versailles.mode import Versailles
 
 ROOT = Path(__file__).resolve().parents[2]
 MODES: dict[str, AnyMode] = {
@@ -26,6 +27,7 @@ MODES: dict[str, AnyMode] = {
     "ownership": Ownership(),
     "topaz": Topaz(),
     "thales": Thales(),
+    "versailles": Versailles(),
 }
 
 

@@ -1,0 +1,1 @@
+"""Random Versailles programs, alone and as modules that Lumi calls."""
