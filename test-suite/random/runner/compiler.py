@@ -71,7 +71,7 @@ class Compiler:
         """The command that builds, unless the programs are interpreted, and the one that runs."""
         langc = [str(self.langc), *CONFIGURATIONS[self.configuration], "--verify", *layout.inputs]
         if self.interprets:
-            return [[*langc, "--", *layout.arguments]]
+            return [[*langc, "--", *(layout.light_arguments or layout.arguments)]]
         emulator = QEMU if self.configuration == "cross" else []
         return [[*langc, "-o", "main"], [*emulator, "./main", *layout.arguments]]
 

@@ -54,6 +54,8 @@ class Layout:
     arguments: Sequence[str] = ()
     """For the program's command line."""
     stdin: str = ""
+    light_arguments: Sequence[str] | None = None
+    """In their place under the interpreter, if they ask for more work than that can do."""
 
 
 class Mode(ABC, Generic[Tree]):

@@ -1,6 +1,6 @@
 """The inputs of a program, and the printing of its state."""
 
-from lumi.model import expressions, probe, tree
+from lumi.model import probe, tree
 from lumi.model.ranges import Range, symmetric, unsigned
 
 from . import expressions as make
@@ -46,7 +46,7 @@ def pattern(array: tree.Place, bounds: Range, dice: Dice) -> tree.Fill:
             (bounds.low, scramble, bounds.high - bounds.low),
         ]
     )
-    return tree.Fill(array, first, step, min(period, endless))
+    return tree.Fill(array, tree.Constant(first), step, min(period, endless))
 
 
 def contents(array: tree.Place, bounds: Range, length: int, dice: Dice) -> tree.Block:
@@ -79,18 +79,18 @@ def text(type: tree.Text, at: Context) -> tree.Block:
     return at.accept((declaration, filling)[: 2 if rounds else 1])
 
 
-def record_type(dice: Dice) -> tree.Record:
+def record_type(dice: Dice) -> tree.Definition:
     fields = [tree.Variable(dice.name("f"), dice.integer_with_default()) for _ in range(2)]
     if dice.chance(0.5):
         items = tree.Array(dice.choice(dice.elements), dice.length())
         fields.insert(dice.randint(0, 2), tree.Variable(dice.name("f"), items))
-    return tree.Record("Record", tuple(fields))
+    return tree.Definition("struct", "Record", tuple(fields))
 
 
 def record(type: tree.Record, at: Context) -> tree.Block:
     name = tree.Name(at.dice.name("r"))
     nodes: tree.Block = (create(name.name, type, at.dice),)
-    for field in type.fields:
+    for field in at.scope.unit.types.fields(type):
         place = tree.Field(name, field.name)
         match field.type:
             case tree.Array(tree.Integer(bounds), int(length)):
@@ -117,12 +117,12 @@ def object_for(type: tree.Type, at: Context) -> tree.Block:
 
 def report(place: tree.Place, at: Context) -> tree.Block:
     """Prints all that a place holds."""
-    match type := expressions.place(place, at.scope).type:
+    match type := at.type_of(place):
         case tree.Record():
-            return tuple(map(tree.Show, make.fields(place, type, object)))
+            return tuple(map(tree.Show, make.fields(place, type, object, at)))
         case tree.Array(tree.Record() as element):
             item = tree.Name(at.dice.name("r"))
-            shows = tuple(map(tree.Show, make.fields(item, element, tree.Integer)))
+            shows = tuple(map(tree.Show, make.fields(item, element, tree.Integer, at)))
             return (tree.Loop(tree.Each(item.name, place), shows),)
     return (tree.Show(place),)
 

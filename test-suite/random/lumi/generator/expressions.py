@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from lumi.model import expressions, operators, tree
 from lumi.model.conditions import COMPARE
+from lumi.model.hierarchy import without_length
 from lumi.model.ranges import WIDTHS, Range, unsigned
 from runner.mode import Invalid
 
@@ -28,13 +29,13 @@ def shifted(node: tree.Expression, offset: int, at: Context) -> tree.Expression:
     return combine(symbol, node, tree.Constant(abs(offset)), at) if offset else node
 
 
-def fields(holder: tree.Place, record: tree.Type, kind: type) -> list[tree.Place]:
-    members = record.fields if isinstance(record, tree.Record) else ()
+def fields(holder: tree.Place, record: tree.Type, kind: type, at: Context) -> list[tree.Place]:
+    members = at.scope.unit.types.fields(record)
     return [tree.Field(holder, field.name) for field in members if isinstance(field.type, kind)]
 
 
 def record_fields(kind: type, at: Context) -> list[tree.Place]:
-    return [field for name in at.named("r") for field in fields(name, at.type_of(name), kind)]
+    return [field for name in at.named("r") for field in fields(name, at.type_of(name), kind, at)]
 
 
 def sequences(at: Context) -> list[tree.Place]:
@@ -85,7 +86,7 @@ def irregular_index(sequence: tree.Place, at: Context) -> tree.Expression:
 def item_at(sequence: tree.Place, position: tree.Expression, at: Context) -> tree.Place:
     """An integer in a sequence: an element, or a field of one."""
     item = tree.Index(sequence, position)
-    members = fields(item, expressions.place(item, at.scope).type, tree.Integer)
+    members = fields(item, at.type_of(item), tree.Integer, at)
     return at.dice.choice(members) if members else item
 
 
@@ -237,7 +238,7 @@ def argument(parameter: tree.Variable, at: Context) -> tree.Value:
 def reference(type: tree.Type, at: Context) -> tree.Place:
     """An object of this type, or a slice of one. Two arguments may well get the same."""
     objects = [*at.named("r"), *sequences(at)]
-    types = [expressions.reference_type(expressions.place(o, at.scope).type) for o in objects]
+    types = [without_length(at.type_of(o)) for o in objects]
     matching = [place for place, found in zip(objects, types, strict=True) if found == type]
     if not matching:
         raise Invalid("there is no object of this type")

@@ -8,7 +8,7 @@ from .context import Context
 
 
 def bounds_of(place: tree.Place, at: Context) -> Range:
-    return expressions.integer_range(expressions.place(place, at.scope).type)
+    return expressions.integer_range(at.type_of(place))
 
 
 def assign_to(target: tree.Place, value: tree.Expression, at: Context) -> tree.Assign:
@@ -114,7 +114,7 @@ def flag(at: Context) -> tree.Block:
 def view(at: Context) -> tree.Block:
     """Declares a reference to a slice, or points one somewhere else."""
     part = make.part_of(at.pick(make.sequences(at)), at)
-    type = expressions.place(part, at.scope).type
+    type = at.type_of(part)
     references = [name for name in at.named("a") if at.type_of(name) == type]
     if references and at.dice.chance(0.5):
         return (tree.Assign(at.pick(references), part),)

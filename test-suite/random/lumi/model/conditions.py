@@ -1,18 +1,19 @@
 """Conditions, and the facts that each of their outcomes gives."""
 
+from __future__ import annotations
+
 import operator
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from runner.mode import Invalid
 
-from . import tree
-from .expressions import Number, number, place
+from . import expressions, places, quantities, references, tree
 from .machine import Frame
 from .ranges import Range, require
 from .scope import Facts, Scope, join
 
-COMPARE: dict[str, Callable[[int, int], bool]] = {
+COMPARE: dict[str, Callable[[Any, Any], bool]] = {
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -33,6 +34,14 @@ class Test(NamedTuple):
 
 def condition(node: tree.Value, scope: Scope) -> Test:
     match node:
+        case tree.Comparison((symbol,), (a, b)) if quantities.needed(node.operands, scope):
+            x, y, _ = quantities.balanced(a, b, scope)
+            text, compare = f"{x.text} {symbol} {y.text}", COMPARE[symbol]
+            return Test(text, lambda f: compare(x.run(f), y.run(f)), scope.facts, scope.facts)
+        case tree.Usable(reference):
+            return Test(*references.usable(reference, scope), scope.facts, scope.facts)
+        case tree.Same(left, right):
+            return Test(*references.same(left, right, scope), scope.facts, scope.facts)
         case tree.Comparison():
             return chain(node, scope)
         case tree.Logical():
@@ -40,7 +49,7 @@ def condition(node: tree.Value, scope: Scope) -> Test:
         case tree.Not(operand):
             text, run, when_true, when_false = condition(operand, scope)
             return Test(f"not ({text})", lambda frame: not run(frame), when_false, when_true)
-        case tree.Name(name) if isinstance(place(node, scope).type, tree.Boolean):
+        case tree.Name(name) if isinstance(places.place(node, scope).type, tree.Boolean):
             return Test(name, lambda frame: bool(frame[name][0][0]), scope.facts, scope.facts)
     raise Invalid("not a condition")
 
@@ -65,17 +74,17 @@ def logical(node: tree.Logical, scope: Scope) -> Test:
 
 def chain(node: tree.Comparison, scope: Scope) -> Test:
     inner = scope.nested()
-    first = left = number(node.operands[0], inner)
+    first = left = expressions.number(node.operands[0], inner)
     text, links, failures = first.text, [], []
     for symbol, operand in zip(node.operators, node.operands[1:], strict=True):
-        right = number(operand, inner)
+        right = expressions.number(operand, inner)
         both = left.ranges.narrowed.union(right.ranges.narrowed)
         require(symbol in ("=", "<>") or both.representable, "the sides have no common type")
         failures.append(learn(OPPOSITE[symbol], left, right, inner))
         inner.facts = learn(symbol, left, right, inner)
         text += f" {symbol} {right.text}"
         links.append((COMPARE[symbol], right.run))
-        left = number(operand, inner) if isinstance(operand, tree.Name) else right
+        left = expressions.number(operand, inner) if isinstance(operand, tree.Name) else right
 
     def run(frame: Frame) -> bool:
         value = first.run(frame)
@@ -88,7 +97,7 @@ def chain(node: tree.Comparison, scope: Scope) -> Test:
     return Test(text, run, inner.facts, either(*failures))
 
 
-def learn(symbol: str, left: Number, right: Number, scope: Scope) -> Facts:
+def learn(symbol: str, left: expressions.Number, right: expressions.Number, scope: Scope) -> Facts:
     require(left.text != right.text, "the facts from comparing a value with itself are left open")
     facts = scope.facts
     for side, relation, other in ((left, symbol, right), (right, MIRRORED[symbol], left)):
@@ -98,7 +107,7 @@ def learn(symbol: str, left: Number, right: Number, scope: Scope) -> Facts:
     return facts
 
 
-def narrow(facts: Facts, value: Number, bounds: Range, scope: Scope) -> Facts:
+def narrow(facts: Facts, value: expressions.Number, bounds: Range, scope: Scope) -> Facts:
     """Cuts `value` to `bounds`, if it is a variable that has facts and something is left."""
     binding = scope.variables.get(value.text)
     cut = value.ranges.narrowed.intersection(bounds)

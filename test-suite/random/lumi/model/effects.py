@@ -1,81 +1,33 @@
-"""The statements that hold no block: declarations, assignments, updates and calls."""
+"""The statements that hold no block and declare nothing: assignments, updates and calls."""
 
 from collections.abc import Callable
 from operator import setitem
+from typing import Any
 
 from runner.mode import Invalid
 
-from . import operators, tree
-from .conditions import condition
-from .expressions import (
-    argument,
-    call,
-    converted,
-    element_type,
-    integer_range,
-    number,
-    place,
-)
-from .machine import NO_MEMORY, OVERFLOW, TOO_SHORT, Frame, Raised, Sequence, Step, default
+from . import calls, operators, places, quantities, references, tree, values
+from .expressions import converted, integer_range, number
+from .machine import OVERFLOW, TOO_SHORT, Frame, Sequence, Step
 from .ranges import Range, require, symmetric
 from .scope import Scope
-
-LONGEST_ARRAY = 10_000
-
-
-def declare(node: tree.Declare, scope: Scope) -> Step:
-    name, type = node.variable.name, node.variable.type
-    text, create = initializer(node.value, type, scope)
-    if node.on_heap:
-        scope.emit(f"new {type} {name}{scope.mark(NO_MEMORY)}")
-    else:
-        scope.emit(f"{'user' if text.startswith('(user') else 'var'} {type} {name}{text}")
-    scope.declare(node.variable)
-    return lambda frame: setitem(frame, name, create(frame))
-
-
-def initializer(
-    node: tree.Value | None, type: tree.Type, scope: Scope
-) -> tuple[str, Callable[[Frame], object]]:
-    if node is None:
-        require(not isinstance(type, tree.Integer) or type.range.has(0), "there is no default")
-        return "", lambda _: default(type)
-    if isinstance(type, tree.Boolean):
-        test = condition(node, scope)
-        return f"(copy {test.text})", lambda frame: ([test.run(frame)], 0)
-    text, create, _ = argument(node, type, scope)
-    return f"({text})", create
-
-
-def new_array(node: tree.NewArray, scope: Scope) -> Step:
-    length = number(node.length, scope)
-    # With any other range, the checker would know more about the length than of a reference's.
-    require(Range(1, 1 << 32).inside(length.ranges.narrowed), "the length must be unknown")
-    scope.emit(f"new Array{{{length.text}:{node.element}}} {node.name}{scope.mark(TOO_SHORT)}")
-    scope.declare(tree.Variable(node.name, tree.Array(node.element)))
-    scope.unit.owners.add(node.name)
-
-    def run(frame: Frame) -> None:
-        count = length.run(frame)
-        if count <= 0:
-            raise Raised(TOO_SHORT)
-        require(count <= LONGEST_ARRAY, "the array is too long")
-        frame[node.name] = default(tree.Array(node.element, count))
-
-    return run
 
 
 def assigned_by(node: tree.Statement) -> list[str]:
     """The variables whose facts a statement without blocks drops."""
-    places: tuple[tree.Place, ...] = ()
+    targets: tuple[tree.Place, ...] = ()
     match node:
+        case tree.Assign(target, tree.Call(targets=more)):
+            targets = (target, *more)
         case tree.Assign(target=target) | tree.Update(target=target):
-            places = (target,)
+            targets = (target,)
         case tree.Swap(left, right):
-            places = (left, right)
+            targets = (left, right)
         case tree.Call(targets=targets) | tree.IndirectCall(call=tree.Call(targets=targets)):
-            places = targets
-    return [target.name for target in places if isinstance(target, tree.Name)]
+            pass
+        case tree.Declare(value=tree.Call(targets=targets)):
+            pass
+    return [target.name for target in targets if isinstance(target, tree.Name)]
 
 
 def simple(node: tree.Simple, scope: Scope) -> tuple[str, Step]:
@@ -95,7 +47,7 @@ def simple(node: tree.Simple, scope: Scope) -> tuple[str, Step]:
 
 
 def call_statement(node: tree.Call, scope: Scope, via: str = "") -> tuple[str, Step]:
-    text, evaluate = call(node, scope, via)
+    text, evaluate, _ = calls.call(node, scope, via)
 
     def run(frame: Frame) -> None:
         evaluate(frame)
@@ -105,18 +57,22 @@ def call_statement(node: tree.Call, scope: Scope, via: str = "") -> tuple[str, S
 
 def assign(node: tree.Assign, scope: Scope) -> tuple[str, Step]:
     require(node.target != node.value, "a place may not be assigned to itself")
-    target = place(node.target, scope)
-    evaluate: Callable[[Frame], int]
-    if isinstance(target.type, tree.Boolean):
-        text, evaluate, _, _ = condition(node.value, scope)
-    elif isinstance(target.type, tree.Integer):
+    target = places.place(node.target, scope, reads=False)
+    if isinstance(target.type, tree.Reference):
+        return references.assign(node, target, scope)
+    if not isinstance(target.type, tree.Primitive):
+        return rebind(node, scope)
+    evaluate: Callable[[Frame], Any]
+    if isinstance(target.type, tree.Integer):
         text, evaluate = stored(node.value, target.type.range, scope)
     else:
-        return rebind(node, scope)
+        text, evaluate = values.primitive(node.value, target.type, scope)
+    places.assigned(node.target, scope)
+    find = target.run
 
     def run(frame: Frame) -> None:
         value = evaluate(frame)
-        store, position = target.run(frame)
+        store, position = find(frame)
         store[position] = value
 
     return f"{target.text} := {text}", run
@@ -137,26 +93,26 @@ def rebind(node: tree.Assign, scope: Scope) -> tuple[str, Step]:
     if not isinstance(node.target, tree.Name) or not isinstance(root, tree.Name):
         raise Invalid("a reference variable takes a variable, or a slice of one")
     name, target = node.target.name, scope.lookup(node.target.name)
-    require(
-        isinstance(target.type, tree.Array) and name not in scope.unit.owners, "not a reference"
-    )
-    require(scope.lookup(root.name).depth <= target.depth, "the reference would become stale")
-    text, find, _ = argument(node.value, target.type, scope)
-    return f"{name} := {text.removeprefix('user ')}", lambda frame: setitem(
-        frame, name, find(frame)
-    )
+    require(target.access == "user", "not a reference")
+    source = scope.lookup(root.name)
+    require(source.depth <= target.depth, "the reference would become stale")
+    require(source.access in ("var", "user"), "it would be tied to this block")
+    text, find = values.view(node.value, target.type, scope)
+    return f"{name} := {text}", lambda frame: setitem(frame, name, find(frame))
 
 
 def update(node: tree.Update, scope: Scope) -> tuple[str, Step]:
+    if node.operator[0] in "+-*" and node.operator.endswith("="):
+        return quantities.update(node, scope)
     effects, start = scope.unit.effects, len(scope.unit.effects)
     operand = number(node.operand, scope)
     middle = len(effects)
-    target = place(node.target, scope)
+    target = places.place(node.target, scope)
     bounds = integer_range(target.type)
     if not node.operator.endswith("!"):
-        calls = any(effect in scope.unit.functions for effect in effects[start:])
+        called = any(effect in scope.unit.functions for effect in effects[start:])
         differ = start < middle < len(effects) and len(set(effects[start:])) > 1
-        require(not calls and not differ, "the order of the two sides is left open")
+        require(not called and not differ, "the order of the two sides is left open")
     apply = operators.update(node.operator, bounds, operand.ranges)
 
     def run(frame: Frame) -> None:
@@ -168,9 +124,11 @@ def update(node: tree.Update, scope: Scope) -> tuple[str, Step]:
 
 
 def swap(node: tree.Swap, scope: Scope) -> tuple[str, Step]:
-    left, right = place(node.left, scope), place(node.right, scope)
+    left, right = places.place(node.left, scope), places.place(node.right, scope)
     require(node.left != node.right, "a place may not be swapped with itself")
-    require(isinstance(left.type, tree.Integer) and left.type == right.type, "the types differ")
+    require(left.type == right.type, "the types differ")
+    if not isinstance(left.type, tree.Primitive):
+        references.swap(node, left, right, scope)
 
     def run(frame: Frame) -> None:
         (first, i), (second, j) = left.run(frame), right.run(frame)
@@ -180,10 +138,12 @@ def swap(node: tree.Swap, scope: Scope) -> tuple[str, Step]:
 
 
 def edit(node: tree.Edit, scope: Scope) -> tuple[str, Step]:
-    receiver = place(node.text, scope)
+    receiver = places.holder(node.text, scope)
     if not isinstance(receiver.type, tree.Text):
         raise Invalid("not a string or a buffer")
+    deletions = scope.flow.deletions
     text, items = added_items(node, receiver.type, scope)
+    require(scope.flow.deletions == deletions, "the receiver becomes stale")
     keeps = node.method not in ("clear", "set")
 
     def run(frame: Frame) -> None:
@@ -208,6 +168,6 @@ def added_items(
         require(type.kind == "String", "only a string takes digits")
         text, value = converted(node.argument, symmetric(64), scope)
         return f"copy {text}", lambda frame: list(str(value(frame)).encode())
-    source = place(node.argument, scope)
-    require(element_type(source.type) == type.element, "the element types differ")
+    source = places.holder(node.argument, scope)
+    require(places.element_type(source.type) == type.element, "the element types differ")
     return f"user {source.text}", lambda frame: source.run(frame).items()

@@ -4,8 +4,9 @@ import itertools
 from collections.abc import Callable, Iterable, Iterator
 
 from . import tree
-from .expressions import element_type, number, place
+from .expressions import number
 from .machine import LOOP_LIMIT, Frame, Raised
+from .places import element_type, holder
 from .ranges import Range, require
 from .scope import Scope
 
@@ -60,16 +61,17 @@ def stepped_range(a: Range, b: Range, step: Range) -> Range:
 
 
 def each(node: tree.Each, scope: Scope, inner: Scope) -> Rounds:
-    text, find, type = place(node.sequence, scope)
+    text, find, type, _ = holder(node.sequence, scope)
     item = element_type(type)
     scope.emit(f"for {node.name} in {text}")
-    inner.declare(tree.Variable(node.name, item))
+    primitive = isinstance(item, tree.Primitive)
+    inner.declare(tree.Variable(node.name, item), access="var" if primitive else "user")
 
     def rounds(frame: Frame) -> Iterator[None]:
         sequence, index = find(frame), 0
         while index < sequence.length:
             value = sequence.store[sequence.start + index]
-            frame[node.name] = ([value], 0) if isinstance(item, tree.Integer) else value
+            frame[node.name] = ([value], 0) if primitive else value
             yield
             index += 1
 

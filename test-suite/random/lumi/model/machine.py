@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from enum import Enum
-from typing import Any
+from typing import Any, NamedTuple
 
 from runner.mode import Invalid
 
@@ -18,12 +18,15 @@ NO_MEMORY = "insufficient memory for object dynamic allocation"
 LOOP_LIMIT = "loop limit reached"
 NOT_TRUE = "condition is not true"
 
-STATEMENT_LIMIT = 20_000
+EMPTY = "empty object used"
+OUTDATED = "outdated weak reference used"
 
-Cell = tuple[list[int], int]
-"""Where a primitive is stored. An output shares the cell of its target."""
+STATEMENT_LIMIT = 40_000
+
+Cell = tuple[list[Any], int]
+"""Where a primitive or a reference is stored. An output shares the cell of its target."""
 Frame = dict[str, Any]
-"""The variables of a call, or the fields of a struct: cells, sequences and frames."""
+"""The variables of a call: cells, sequences and instances."""
 
 
 class Signal(Enum):
@@ -44,8 +47,38 @@ class Raised(Exception):
         self.line: int | None = None
 
 
+class Instance(dict[str, Any]):
+    """The fields of a struct or a class."""
+
+    type: tree.Record
+
+
+@dataclass
+class Watch:
+    """A weak cell."""
+
+    alive: bool = True
+
+
+class Link(NamedTuple):
+    """A reference that is not empty."""
+
+    object: Any
+    watch: Watch | None = None
+    table: tree.Type | None = None
+    """The type whose methods an interface calls."""
+
+
+class Holdings(NamedTuple):
+    """What a running block will destroy, each with its type."""
+
+    temporaries: list[tuple[tree.Type, Any]]
+    variables: list[tuple[tree.Type, Any]]
+
+
 @dataclass
 class Machine:
+    blocks: list[Holdings] = field(default_factory=list)
     globals: Frame = field(default_factory=dict)
     output: list[str] = field(default_factory=list)
     statements: int = 0
@@ -88,20 +121,3 @@ def checked(value: int, bounds: Range) -> int:
     if not bounds.low <= value <= bounds.high:
         raise Raised(OVERFLOW)
     return value
-
-
-def default(type: tree.Type) -> Cell | Sequence | Frame:
-    match type:
-        case tree.Integer(bounds):
-            return [bounds.clamp(0)], 0
-        case tree.Boolean():
-            return [False], 0
-        case tree.Record(_, fields):
-            return {field.name: default(field.type) for field in fields}
-        case tree.Array(tree.Integer(bounds), int(length)):
-            return Sequence([bounds.clamp(0)] * length, 0, length)
-        case tree.Array(element, int(length)):
-            return Sequence([default(element) for _ in range(length)], 0, length)
-        case tree.Text(kind, int(capacity)):
-            return Sequence([0] * capacity, 0, 0, capacity - (kind == "String"))
-    raise Invalid("a reference has no default")

@@ -1,9 +1,9 @@
 """The module `probe`, through which programs get hidden inputs and print their state."""
 
+from collections.abc import Callable
 from string import Template
 
-from . import tree
-from .expressions import element_type, integer_range, number, place
+from . import conditions, expressions, numerals, places, quantities, tree
 from .machine import Frame, Step
 from .ranges import WIDTHS, Range, require, signed, symmetric, unsigned
 from .scope import Scope
@@ -13,6 +13,9 @@ ZEROS = (
     tree.Variable("probe.signed-zero", tree.Integer(signed(64))),
 )
 """Globals that are read from the command line, so that no optimizer knows their value."""
+
+DEPTH = tree.Variable("probe.depth", tree.Integer(unsigned(32)))
+"""More levels than a stack has room for. The model takes a few, so no output may depend on it."""
 
 ELEMENTS = [
     *(tree.Integer(kind(width)) for kind in (unsigned, signed, symmetric) for width in WIDTHS),
@@ -30,10 +33,12 @@ module probe
 
 var Uint64 zero
 var Int{-9223372036854775808:9223372036854775807} signed-zero
+var Uint32 depth
 
 func ! start()
     zero := sys.argv[1]!.parse-uint()!
     signed-zero := sys.argv[1]!.parse-int()! -! zero
+    depth := clamp sys.argv[2]!.parse-uint()!
 
 func say(user Array{Char} text)
     try
@@ -52,6 +57,12 @@ func show-$suffix(user Array{$type} items)
         for item in items
             sys.print(user f"{item + 0} ")
         sys.println(user "")
+
+func digest-$suffix(user Array{$type} items)
+    var Uint64 digest
+    for item in items
+        digest := (digest wraparound* 31) wraparound+ item
+    show-unsigned(copy digest)
 
 func fill-$suffix(user Array{$type} items, copy $type first, copy Uint64 step, copy Uint64 period)
     try
@@ -73,36 +84,63 @@ def hidden(value: int) -> tree.Expression:
 
 
 def suffix(sequence: tree.Type) -> int:
-    element = element_type(sequence)
+    element = places.element_type(sequence)
     require(element in SUFFIXES, "no helper takes this element type")
     return SUFFIXES[element]
 
 
 def show(node: tree.Show, scope: Scope) -> Step:
     output = scope.unit.machine.output
-    if isinstance(node.value, tree.Name | tree.Field | tree.Slice):
-        text, find, type = place(node.value, scope)
-        if isinstance(type, tree.Array | tree.Text):
-            scope.emit(f"probe.show-{suffix(type)}(user {text})")
-            return lambda frame: output.append("".join(f"{x} " for x in find(frame).items()))
-    value = number(node.value, scope)
-    sign = "signed" if value.ranges.narrowed.signed else "unsigned"
-    scope.emit(f"probe.show-{sign}(copy {value.text})")
-    return lambda frame: output.append(str(value.run(frame)))
+    if isinstance(node.value, tree.Condition) and not isinstance(node.value, tree.Name):
+        test = conditions.condition(node.value, scope)
+        return say(node, test.text, lambda frame: str(test.run(frame)).lower(), scope)
+    if isinstance(node.value, tree.Place) and places.is_object(node.value, scope):
+        text, find, type, _ = places.holder(node.value, scope)
+        scope.emit(f"probe.show-{suffix(type)}(user {text})")
+        return lambda frame: output.append("".join(f"{x} " for x in find(frame).items()))
+    value = quantities.quantity(node.value, scope)
+    if isinstance(value.type, tree.Integer) and not node.label and not node.format:
+        sign = "signed" if value.type.range.signed else "unsigned"
+        scope.emit(f"probe.show-{sign}(copy {value.text})")
+        return lambda frame: output.append(str(value.run(frame)))
+    write = numerals.writer(value.type, node.format)
+    return say(node, value.text, lambda frame: write(value.run(frame)), scope)
+
+
+def say(node: tree.Show, hole: str, write: Callable[[Frame], str], scope: Scope) -> Step:
+    label, output = node.label and f"{node.label} ", scope.unit.machine.output
+    format = node.format and f":{node.format}"
+    scope.emit(f'probe.say(user f"{label}{{{hole}{format}}}")')
+    return lambda frame: output.append(label + write(frame))
+
+
+def digest(node: tree.Digest, scope: Scope) -> Step:
+    text, find, type, _ = places.holder(node.sequence, scope)
+    scope.emit(f"probe.digest-{suffix(type)}(user {text})")
+    mask = unsigned(64).high
+
+    def run(frame: Frame) -> None:
+        total = 0
+        for item in find(frame).items():
+            total = (total * 31 + item) & mask
+        scope.unit.machine.output.append(str(total))
+
+    return run
 
 
 def fill(node: tree.Fill, scope: Scope) -> Step:
-    text, find, type = place(node.array, scope)
-    bounds, word = integer_range(element_type(type)), unsigned(64)
-    require(bounds.has(node.first) and word.has(node.step), "the pattern must fit")
-    require(0 < node.period <= word.high, "the period must fit")
-    pattern = f"copy {node.first}, copy {node.step}, copy {node.period}"
+    text, find, type, _ = places.holder(node.array, scope)
+    bounds, word = expressions.integer_range(places.element_type(type)), unsigned(64)
+    require(word.has(node.step) and 0 < node.period <= word.high, "the pattern must fit")
+    first_text, evaluate = expressions.converted(node.first, bounds, scope)
+    pattern = f"copy {first_text}, copy {node.step}, copy {node.period}"
     scope.emit(f"probe.fill-{suffix(type)}(user {text}, {pattern})")
 
     def run(frame: Frame) -> None:
-        array = find(frame)
+        array, first = find(frame), evaluate(frame)
+        scope.unit.machine.spend(array.length // 16)
         rises = ((node.step * i & word.high) % node.period for i in range(array.length))
-        items = [min(node.first + rise, bounds.high) for rise in rises]
+        items = [min(first + rise, bounds.high) for rise in rises]
         array.store[array.start : array.start + array.length] = items
 
     return run

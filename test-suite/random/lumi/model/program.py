@@ -1,56 +1,51 @@
 """Whole programs: their source text, and what they must do."""
 
+import sys
+
 from runner.behavior import Behavior, Uncaught
 from runner.mode import Invalid, Program
 
-from . import probe, tree
-from .machine import Raised, default
+from . import items, probe, tree
+from .machine import Raised
 from .ranges import require
 from .scope import Scope, Unit
-from .statements import block, signature
+from .statements import block
 
 ENTRY = "run"
+PYTHON_FRAMES = 20_000
 
 Translated = Program[tree.Program]
 """Its source is a module, and its behavior is that of the module's function `run`."""
 
 
-def global_scope() -> Scope:
+def global_scope(depth: int = 0) -> Scope:
     scope = Scope(Unit(), {}, {})
-    for zero in probe.ZEROS:
-        scope.declare(zero)
-        scope.unit.machine.globals[zero.name] = default(zero.type)
+    for variable, value in (dict.fromkeys(probe.ZEROS, 0) | {probe.DEPTH: depth}).items():
+        scope.declare(variable)
+        scope.unit.machine.globals[variable.name] = [value], 0
     return scope
 
 
-def function_scope(function: tree.Function, scope: Scope) -> Scope:
-    inner = scope.nested()
-    for parameter in function.parameters:
-        inner.declare(parameter)
-    for output in function.outputs:
-        inner.declare(output, narrows=False)
-    return inner
-
-
-def define(function: tree.Function, scope: Scope) -> None:
-    unit, marks = scope.unit, scope.unit.marks
-    unit.functions[function.name] = function
-    scope.emit("")
-    scope.emit(f"func {'! ' * function.raises}{function.name}{signature(function)}")
-    unit.bodies[function.name] = block(function.body, function_scope(function, scope))
-    require(function.raises or unit.marks == marks, "the function must be declared `!`")
-
-
 def translate(program: tree.Program) -> Translated:
-    scope = global_scope()
+    translated = translate_at(program, depth=5)
+    if probe.DEPTH.name in translated.source:
+        deeper = translate_at(program, depth=12)
+        require(deeper.behavior == translated.behavior, "the output depends on the depth")
+    return translated
+
+
+def translate_at(program: tree.Program, depth: int) -> Translated:
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), PYTHON_FRAMES))
+    scope = global_scope(depth)
     unit = scope.unit
-    for record in program.records:
-        scope.emit(f"struct {record}")
-        for field in record.fields:
-            scope.emit(f"    var {field.type} {field.name}")
+    unit.types.definitions = {definition.name: definition for definition in program.definitions}
+    unit.functions = {function.name: function for function in program.functions}
     initialize = block(program.globals, scope)
-    for function in (*program.functions, tree.Function(ENTRY, (), (), True, program.body)):
-        define(function, scope)
+    for definition in program.definitions:
+        items.define_type(definition, scope)
+    entry = tree.Function(ENTRY, (), (), True, program.body, tree.Reach.CHANGES_GLOBALS)
+    for function in (*program.functions, entry):
+        items.define(function, scope)
     error = None
     try:
         initialize(unit.machine.globals)

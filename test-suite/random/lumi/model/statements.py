@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 from runner.mode import Invalid
 
-from . import effects, loops, probe, tree
+from . import calls, declarations, effects, lifetimes, loops, probe, tree
 from .conditions import condition, narrow
-from .expressions import access, callee, number
-from .machine import NOT_TRUE, Frame, Raised, Signal, Step
+from .expressions import number
+from .machine import NOT_TRUE, Frame, Holdings, Raised, Signal, Step
 from .ranges import require, spanning
 from .scope import Facts, Scope, join
 
 
 def block(nodes: tree.Block, scope: Scope) -> Step:
+    unit, machine, holdings = scope.unit, scope.unit.machine, scope.unit.holdings
     steps = [(next_line(node, scope), statement(node, scope)) for node in nodes]
-    machine = scope.unit.machine
 
     def run(frame: Frame) -> Signal | None:
         machine.spend(len(steps) or 1)
@@ -27,7 +27,17 @@ def block(nodes: tree.Block, scope: Scope) -> Step:
                 raise
         return None
 
-    return run
+    def run_and_destroy(frame: Frame) -> Signal | None:
+        machine.blocks.append(Holdings([], []))
+        try:
+            signal = run(frame)
+        except Raised:
+            lifetimes.leave_block(unit)
+            raise
+        lifetimes.leave_block(unit)
+        return signal
+
+    return run_and_destroy if unit.holdings > holdings and scope.depth else run
 
 
 def next_line(node: tree.Statement, scope: Scope) -> int:
@@ -37,13 +47,29 @@ def next_line(node: tree.Statement, scope: Scope) -> int:
 
 def statement(node: tree.Statement, scope: Scope) -> Step:
     require(scope.arrives, "the statement cannot be reached")
+    step = any_statement(node, scope)
+    scope.flow.end_statement(node)
+    return step
+
+
+def any_statement(node: tree.Statement, scope: Scope) -> Step:
     match node:
         case tree.Declare():
-            return effects.declare(node, scope)
+            step = declarations.declare(node, scope)
+            scope.facts = scope.without(effects.assigned_by(node))
+            return step
         case tree.NewArray():
-            return effects.new_array(node, scope)
+            return declarations.new_array(node, scope)
         case tree.Show():
             return probe.show(node, scope)
+        case tree.Digest():
+            return probe.digest(node, scope)
+        case tree.Nested(body):
+            scope.emit("block")
+            inner = scope.nested()
+            step = block(body, inner)
+            scope.continue_from([inner.outcome()])
+            return step
         case tree.Fill():
             return probe.fill(node, scope)
         case tree.If():
@@ -84,7 +110,7 @@ def blocks_of(node: tree.Statement) -> list[tree.Block]:
             return [then, otherwise]
         case tree.Switch(_, cases, default):
             return [*(case.body for case in cases), default]
-        case tree.Loop(_, body):
+        case tree.Loop(_, body) | tree.Nested(body):
             return [body]
         case tree.Try(body, _, handler):
             return [body, handler]
@@ -103,6 +129,7 @@ def last_arm(keyword: str, nodes: tree.Block, scope: Scope, inner: Scope) -> Ste
 def if_statement(node: tree.If, scope: Scope) -> Step:
     test = condition(node.condition, scope)
     scope.emit(f"if {test.text}")
+    scope.flow.end_statement(node.condition)
     first, second = scope.nested(test.when_true), scope.nested(test.when_false)
     then, otherwise = block(node.then, first), last_arm("else", node.otherwise, scope, second)
     scope.continue_from([first.outcome(), second.outcome()])
@@ -116,6 +143,7 @@ def switch(node: tree.Switch, scope: Scope) -> Step:
     require(len(set(values)) == len(values), "two cases are equal")
     require(node.default or not node.cases[-1].falls_through, "the last block falls through")
     scope.emit(f"switch {subject.text}")
+    scope.flow.end_statement(node.subject)
     arms: list[Step] = []
     outcomes: list[Facts | None] = []
     fallen: Facts | None = None
@@ -148,7 +176,12 @@ def switch(node: tree.Switch, scope: Scope) -> Step:
 def loop(node: tree.Loop, scope: Scope) -> Step:
     assigned = set(assigned_in(node.body))
     inner, rounds = loops.enter(node.header, scope, assigned)
+    scope.flow.end_statement(node.header)
+    before = scope.flow.copy()
     body = block(node.body, inner)
+    scope.flow.end_loop(before, scope.variables)
+    if isinstance(node.header, tree.Each):
+        require(scope.flow.deletions == before.deletions, "the sequence could be destroyed")
     if isinstance(node.header, tree.Open):
         require(inner.loop_exits, "a `loop` needs a way out")
         scope.continue_from(inner.loop_exits or [])
@@ -185,6 +218,8 @@ def jump(node: tree.Jump, scope: Scope) -> Step:
     signal = Signal(node.keyword)
     if signal is not Signal.RETURN:
         loop_exits(scope).extend([scope.facts] if signal is Signal.BREAK else [])
+    else:
+        scope.flow.leave()
     scope.emit(node.keyword)
     scope.arrives = False
     return lambda _: signal
@@ -239,6 +274,7 @@ def if_error(node: tree.IfError, scope: Scope) -> Step:
     tried = scope.handling()
     text, attempt = effects.simple(node.statement, tried)
     scope.emit(f"if-error {text}")
+    scope.flow.end_statement(node.statement)
     first, second = scope.nested(tried.facts), scope.nested(tried.facts)
     failed, passed = block(node.failed, first), last_arm("else", node.passed, scope, second)
     scope.continue_from([first.outcome(), second.outcome()])
@@ -253,15 +289,9 @@ def if_error(node: tree.IfError, scope: Scope) -> Step:
     return run
 
 
-def signature(function: tree.Function) -> str:
-    parameters = ", ".join(f"{access(p.type)} {p.type} {p.name}" for p in function.parameters)
-    outputs = ", ".join(f"var {output.type} {output.name}" for output in function.outputs)
-    return f"({parameters})->({outputs})" if outputs else f"({parameters})"
-
-
 def indirect_call(node: tree.IndirectCall, scope: Scope) -> Step:
-    function = callee(node.call, scope)
-    type = f"Func{{{':' * function.raises}{signature(function)}}}"
+    function = calls.named(node.call, scope)
+    type = f"Func{{{':' * function.raises}{calls.signature(function)}}}"
     scope.emit(f"var {type} {node.variable}(copy {function.name})")
     text, step = effects.call_statement(node.call, scope, via=node.variable)
     scope.emit(text)

@@ -1,72 +1,12 @@
-"""The syntax of the programs. Marks are not part of it: they follow from the ranges."""
+"""Expressions, statements and items."""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from enum import IntEnum
 from typing import Literal
 
-from .ranges import WIDTHS, Range, symmetric, unsigned
-
-ALIASES = {unsigned(w): f"Uint{w}" for w in WIDTHS} | {symmetric(w): f"Sint{w}" for w in WIDTHS}
-
-
-@dataclass(frozen=True)
-class Integer:
-    range: Range
-    name: str = ""
-    """`Char` and `Byte` differ from `Uint8` as elements."""
-
-    def __str__(self) -> str:
-        return self.name or ALIASES.get(self.range, f"Int{{{self.range.low}:{self.range.high}}}")
-
-
-@dataclass(frozen=True)
-class Boolean:
-    def __str__(self) -> str:
-        return "Bool"
-
-
-@dataclass(frozen=True)
-class Array:
-    element: Integer | Record
-    length: int | None = None
-    """`None` in a reference."""
-
-    def __str__(self) -> str:
-        length = f"{self.length}:" if self.length else ""
-        return f"Array{{{length}{self.element}}}"
-
-
-@dataclass(frozen=True)
-class Text:
-    kind: Literal["String", "Buffer"]
-    capacity: int | None = None
-    """`None` in a reference."""
-
-    @property
-    def element(self) -> Integer:
-        return Integer(unsigned(8), "Char" if self.kind == "String" else "Byte")
-
-    def __str__(self) -> str:
-        return f"{self.kind}{{{self.capacity}}}" if self.capacity else self.kind
-
-
-@dataclass(frozen=True)
-class Record:
-    name: str
-    fields: tuple[Variable, ...]
-
-    def __str__(self) -> str:
-        return self.name
-
-
-Type = Integer | Boolean | Array | Text | Record
-
-
-@dataclass(frozen=True)
-class Variable:
-    name: str
-    type: Type
+from .types import Integer, Parameter, Record, Type, Variable
 
 
 @dataclass(frozen=True)
@@ -76,7 +16,7 @@ class Name:
 
 @dataclass(frozen=True)
 class Field:
-    holder: Place
+    holder: Source
     name: str
 
 
@@ -124,9 +64,45 @@ class Call:
     function: str
     arguments: tuple[Value, ...]
     targets: tuple[Place, ...] = ()
+    receiver: Source | None = None
+    bound: Record | None = None
+    """The type whose very method is called, as in `Type.m(user obj)`."""
 
 
-Expression = Place | Constant | Length | Unary | Binary | Call
+@dataclass(frozen=True)
+class Base:
+    """The receiver `base`."""
+
+
+@dataclass(frozen=True)
+class Create:
+    type: Type
+    arguments: tuple[Value, ...] = ()
+
+
+@dataclass(frozen=True)
+class Empty:
+    """`_`"""
+
+
+Source = Place | Call | Base | Create | Empty
+"""What can give a reference."""
+
+
+@dataclass(frozen=True)
+class Decimal:
+    text: str
+
+
+@dataclass(frozen=True)
+class Operation:
+    """An operator on reals or `Long`s, a method of a number, or a function of `math`."""
+
+    name: str
+    operands: tuple[Expression, ...]
+
+
+Expression = Place | Constant | Length | Unary | Binary | Call | Decimal | Operation
 
 
 @dataclass(frozen=True)
@@ -149,7 +125,22 @@ class Not:
     operand: Condition
 
 
-Condition = Name | Comparison | Logical | Not
+@dataclass(frozen=True)
+class Usable:
+    """`reference?`"""
+
+    reference: Source
+
+
+@dataclass(frozen=True)
+class Same:
+    """`left is right`"""
+
+    left: Source
+    right: Source
+
+
+Condition = Name | Comparison | Logical | Not | Usable | Same
 
 
 @dataclass(frozen=True)
@@ -159,16 +150,19 @@ class Converted:
     operand: Expression
 
 
-Value = Expression | Condition | Converted
+Value = Expression | Condition | Converted | Source
 
 
 @dataclass(frozen=True)
 class Declare:
-    """A primitive or an object in place; or, if an object has a value, a `user` reference."""
+    """An object that has a value is a `user` reference to that."""
 
     variable: Variable
     value: Value | None = None
     on_heap: bool = False
+    """Written with `new`. Only if its type is a `Reference` may it be moved or assigned."""
+    arguments: tuple[Value, ...] = ()
+    """For the constructor of a new object."""
 
 
 @dataclass(frozen=True)
@@ -221,9 +215,18 @@ class IndirectCall:
 
 @dataclass(frozen=True)
 class Show:
-    """Prints an integer, or the items of a sequence of integers."""
+    """Prints a primitive, or the items of a sequence of integers."""
 
-    value: Expression
+    value: Expression | Condition
+    label: str = ""
+    format: str = ""
+
+
+@dataclass(frozen=True)
+class Digest:
+    """Prints one number that depends on every item of a sequence of integers."""
+
+    sequence: Place
 
 
 @dataclass(frozen=True)
@@ -231,9 +234,16 @@ class Fill:
     """Sets item i to `first clamp+ ((step wraparound* i) mod period)`."""
 
     array: Place
-    first: int
+    first: Value
     step: int
     period: int
+
+
+@dataclass(frozen=True)
+class Nested:
+    """`block`"""
+
+    body: Block
 
 
 @dataclass(frozen=True)
@@ -334,7 +344,9 @@ Statement = (
     | NewArray
     | IndirectCall
     | Show
+    | Digest
     | Fill
+    | Nested
     | If
     | Switch
     | Loop
@@ -348,6 +360,14 @@ Statement = (
 Block = tuple[Statement, ...]
 
 
+class Reach(IntEnum):
+    """What a call can do to the references of its caller."""
+
+    NOTHING = 0
+    DELETES = 1
+    CHANGES_GLOBALS = 2
+
+
 @dataclass(frozen=True)
 class Function:
     name: str
@@ -355,13 +375,34 @@ class Function:
     outputs: tuple[Variable, ...]
     raises: bool
     body: Block
+    reach: Reach = Reach.NOTHING
+    """Not written out, but declared and checked as `raises` is."""
+    receiver: str = ""
+    """The access of a method's `self`."""
+    dynamic: bool = False
+
+
+@dataclass(frozen=True)
+class Definition:
+    kind: Literal["struct", "class", "dynamic"]
+    name: str
+    fields: tuple[Variable, ...] = ()
+    methods: tuple[Function, ...] = ()
+    """With `new` and `cleanup`."""
+    base: Record | None = None
+    parameters: tuple[Parameter, ...] = ()
+    supports: tuple[Record, ...] = ()
+
+    @property
+    def type(self) -> Record:
+        return Record(self.name, self.parameters)
 
 
 @dataclass(frozen=True)
 class Program:
     """One module. Its function `run` has `body` for its block."""
 
-    records: tuple[Record, ...]
+    definitions: tuple[Definition, ...]
     globals: tuple[Declare, ...]
     functions: tuple[Function, ...]
     body: Block
