@@ -4,6 +4,7 @@ mod clock;
 mod failure;
 mod format;
 mod inputs;
+mod interpret;
 mod languages;
 mod loader;
 mod machine;

@@ -3,6 +3,7 @@
 use crate::clock::Clock;
 use crate::failure::Failure;
 use crate::inputs::{Inputs, Language};
+use crate::interpret::{self, Surroundings};
 use crate::languages::{self, Product};
 use crate::loader::Files;
 use crate::options::{Emit, Options, Report};
@@ -10,7 +11,9 @@ use crate::output::Destination;
 use crate::toolchain::HeaderLog;
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
+use langc_interpreter::Watch;
 use langc_llvm::Target;
+use langc_opt::Observer;
 use langc_ssa::Module;
 use langc_ssa::debug::Detail;
 use std::mem::ManuallyDrop;
@@ -67,7 +70,13 @@ impl Session {
         if self.options.board.target == Target::BareMetal {
             langc_ssa::runtime::expect_hooks(&mut module);
         }
-        self.optimize(&mut module)?;
+        if self.options.interpret {
+            let surroundings = Surroundings::new(&self.options);
+            let mut watch = Watch::new(&surroundings);
+            self.optimize(&mut module, &mut |module, stage| watch.observe(module, stage))?;
+            return interpret::conclude(watch.verdict()).map(|()| None);
+        }
+        self.optimize(&mut module, &mut |_, _| ())?;
         if self.options.debug {
             // If the folder is gone, a debugger looks in its own.
             let folder = std::env::current_dir().unwrap_or_else(|_| ".".into());
@@ -81,7 +90,7 @@ impl Session {
         }
     }
 
-    fn optimize(&mut self, module: &mut Module) -> Result<(), Failure> {
+    fn optimize(&mut self, module: &mut Module, observer: Observer) -> Result<(), Failure> {
         let Options { level, passes, reports, .. } = &self.options;
         let options = langc_opt::Options {
             level: (*level).into(),
@@ -89,10 +98,11 @@ impl Session {
             verify: self.options.verifies(),
             report_checks: reports.contains(&Report::Checks),
         };
-        let outcome = langc_opt::optimize(module, &options).map_err(|error| match error {
-            langc_opt::Error::UnknownPass(_) => Failure::Usage(error.to_string()),
-            langc_opt::Error::Invalid { .. } => Failure::Internal(error.to_string()),
-        })?;
+        let outcome =
+            langc_opt::optimize(module, &options, observer).map_err(|error| match error {
+                langc_opt::Error::UnknownPass(_) => Failure::Usage(error.to_string()),
+                langc_opt::Error::Invalid { .. } => Failure::Internal(error.to_string()),
+            })?;
         self.clock.lap_with_parts("optimize", outcome.times);
         if let Some(report) = outcome.checks {
             render::report(&report.to_string());

@@ -12,7 +12,7 @@ pub use subcommands::{Command, Dump, Format};
 pub use values::{Emit, Level, Report};
 
 use crate::inputs::Language;
-use clap::{Args, Parser};
+use clap::{ArgGroup, Args, Parser};
 use std::ffi::{OsStr, OsString};
 use std::path::PathBuf;
 
@@ -40,6 +40,7 @@ pub struct CommandLine {
 }
 
 #[derive(Args, Clone, Debug)]
+#[command(group = ArgGroup::new("running").conflicts_with_all(["check", "emit", "output"]))]
 pub struct Options {
     /// Source files; also .c, .o, .a and .so files to compile and link in
     #[arg(value_name = "FILE", required = true)]
@@ -86,11 +87,15 @@ pub struct Options {
     pub test: Option<String>,
 
     /// Run the program and keep no file; one for another target runs under QEMU
-    #[arg(long, conflicts_with_all = ["check", "emit", "output"], help_heading = "Output")]
+    #[arg(long, group = "running", help_heading = "Output")]
     pub run: bool,
 
+    /// Run the program on the SSA interpreter, after lowering and after each pass
+    #[arg(long, hide = true, group = "running")]
+    pub interpret: bool,
+
     /// The arguments of the program that --run starts
-    #[arg(value_name = "ARGS", last = true, requires = "run")]
+    #[arg(value_name = "ARGS", last = true, requires = "running")]
     pub arguments: Vec<OsString>,
 
     /// Also print a report

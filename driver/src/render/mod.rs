@@ -156,6 +156,11 @@ pub fn tool_messages(tool: Kind, text: &str) {
     tool::messages(tool, &draw::printable_lines(text)).iter().for_each(Message::print);
 }
 
+/// What a program that langc has interpreted wrote to its stderr.
+pub fn program_errors(bytes: &[u8]) {
+    let _ = io::stderr().write_all(bytes);
+}
+
 /// What `--report` asked for.
 pub fn report(text: &str) {
     Message::unplaced(Kind::Report, Severity::Note, text.trim_end(), text).print();

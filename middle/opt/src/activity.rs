@@ -42,7 +42,7 @@ mod tests {
         let text = format!("exported func @faulty(ptr, bool) {{\nb0(p: ptr, c: bool):\n{body}\n}}");
         let mut module = langc_ssa::parse(&text).unwrap();
         let options = Options { passes: Some(vec!["simplify".into()]), ..Options::default() };
-        _ = catch_unwind(AssertUnwindSafe(|| optimize(&mut module, &options)));
+        _ = catch_unwind(AssertUnwindSafe(|| optimize(&mut module, &options, &mut |_, _| ())));
         activity()
     }
 

@@ -9,5 +9,5 @@ mod pipeline;
 mod report;
 
 pub use activity::activity;
-pub use pipeline::{Error, Level, Options, Outcome, optimize};
+pub use pipeline::{Error, Level, Observer, Options, Outcome, optimize};
 pub use report::CheckReport;

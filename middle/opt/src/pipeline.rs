@@ -117,11 +117,18 @@ pub struct Outcome {
     pub checks: Option<CheckReport>,
 }
 
-pub fn optimize(module: &mut Module, options: &Options) -> Result<Outcome, Error> {
+/// Sees the module after lowering and after each pass, with the name of that stage.
+pub type Observer<'a> = &'a mut dyn FnMut(&Module, &'static str);
+
+pub fn optimize(
+    module: &mut Module,
+    options: &Options,
+    observer: Observer,
+) -> Result<Outcome, Error> {
     let passes = selected(options)?;
     let first_late = passes.iter().position(|(name, _)| LATE_PASSES.contains(name));
     let (early, late) = passes.split_at(first_late.unwrap_or(passes.len()));
-    let mut runner = Runner { verifies: options.verify, times: Vec::new() };
+    let mut runner = Runner { verifies: options.verify, observer, times: Vec::new() };
     runner.check(module, "lowering")?;
     let before = options.report_checks.then(|| count_checks(module));
     runner.run(module, early)?;
@@ -130,12 +137,13 @@ pub fn optimize(module: &mut Module, options: &Options) -> Result<Outcome, Error
     Ok(Outcome { times: runner.times, checks })
 }
 
-struct Runner {
+struct Runner<'a> {
     verifies: bool,
+    observer: Observer<'a>,
     times: Vec<(&'static str, Duration)>,
 }
 
-impl Runner {
+impl Runner<'_> {
     fn run(&mut self, module: &mut Module, passes: &[Pass]) -> Result<(), Error> {
         for &(name, run) in passes {
             let start = Instant::now();
@@ -149,12 +157,12 @@ impl Runner {
         Ok(())
     }
 
-    fn check(&self, module: &Module, pass: &'static str) -> Result<(), Error> {
+    fn check(&mut self, module: &Module, pass: &'static str) -> Result<(), Error> {
         if self.verifies {
-            verify(module).map_err(|error| Error::Invalid { pass, error })
-        } else {
-            Ok(())
+            verify(module).map_err(|error| Error::Invalid { pass, error })?;
         }
+        (self.observer)(module, pass);
+        Ok(())
     }
 }
 

@@ -132,6 +132,10 @@ impl Body {
         self.values.len()
     }
 
+    pub fn counted_values(&self) -> impl Iterator<Item = Value> {
+        self.values.iter().filter(|(_, data)| data.ty == Type::Counted).map(|(value, _)| value)
+    }
+
     pub fn type_of(&self, value: Value) -> Type {
         self.values[value].ty
     }

@@ -1,7 +1,7 @@
 //! A whole program: its functions, its data, and the regions of its memory.
 
 use crate::debug::{self, Scope, Symbolic};
-use crate::{Body, Callee, Constant, Signature};
+use crate::{Block, BlockData, Body, Callee, Constant, Op, Signature, Type};
 use cranelift_entity::packed_option::PackedOption;
 use cranelift_entity::{EntityRef, PrimaryMap, entity_impl};
 use std::num::NonZeroU32;
@@ -54,6 +54,14 @@ impl Location {
     }
 }
 
+/// An instruction of a module; past the last one of its block, the terminator.
+#[derive(Clone, Copy, Debug)]
+pub struct Site {
+    pub function: FuncId,
+    pub block: Block,
+    pub position: usize,
+}
+
 #[derive(Clone, Default, Debug)]
 pub struct Module {
     pub functions: PrimaryMap<FuncId, Function>,
@@ -70,6 +78,11 @@ impl Module {
             Callee::Direct(id) => &self.functions[*id].signature,
             Callee::Indirect(_, signature) => signature,
         }
+    }
+
+    /// Whether the pass `count` has work left.
+    pub fn has_counted_values(&self) -> bool {
+        self.functions.values().any(Function::mentions_counts)
     }
 
     pub fn regions_overlap(&self, a: Option<Region>, b: Option<Region>) -> bool {
@@ -121,6 +134,24 @@ impl Function {
             scope: None,
             body: None,
         }
+    }
+
+    /// A static object and null are constants of the type `ptr`, so a function can convert or pass one
+    /// without having a counted value.
+    fn mentions_counts(&self) -> bool {
+        let is_counted = |signature: &Signature| {
+            signature.params.iter().chain(&signature.results).any(|&ty| ty == Type::Counted)
+        };
+        let in_block = |block: &BlockData| {
+            block.insts.iter().any(|inst| matches!(inst.op, Op::Counted(..)))
+                || block
+                    .calls()
+                    .any(|it| matches!(&it.callee, Callee::Indirect(_, to) if is_counted(to)))
+        };
+        is_counted(&self.signature)
+            || self.body.iter().any(|body| {
+                body.counted_values().next().is_some() || body.blocks.values().any(in_block)
+            })
     }
 }
 

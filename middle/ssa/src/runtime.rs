@@ -13,7 +13,7 @@ use crate::{Effects, Function, Interval, Linkage, Module, Signature, Type};
 /// An error is a 32-bit length, a byte of flags, and then that many bytes of message.
 pub const ERROR_TEXT_OFFSET: u64 = 5;
 pub const ERROR_ALIGN: u64 = 4;
-const ERROR_HAS_MESSAGE: u8 = 1;
+pub const ERROR_HAS_MESSAGE: u8 = 1;
 
 /// The bytes of an error that lasts as long as the program.
 pub fn constant_error(message: Option<&[u8]>) -> Vec<u8> {

@@ -41,7 +41,7 @@ use rustc_hash::FxHashMap;
 pub const SMALL: Interval = Interval::new(-(1 << 62), (1 << 62) - 1);
 
 /// Where an object's class is, and where its contents start.
-const CLASS_OFFSET: u64 = 8;
+pub const CLASS_OFFSET: u64 = 8;
 pub const HEADER_BYTES: u64 = 16;
 
 /// What a module needs only once.

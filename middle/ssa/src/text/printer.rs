@@ -81,6 +81,28 @@ pub struct ModuleNames<'a> {
     regions: PrimaryMap<Region, String>,
 }
 
+impl Module {
+    /// Words such as "in @f, b3: `v7: u8 = load u8 v6`", with the names of the module's text.
+    pub fn quote(&self, Site { function, block, position }: Site) -> String {
+        let (names, body) = (ModuleNames::new(self), self.functions[function].body.as_ref());
+        let body = body.expect("a site lies in a body");
+        let (printer, data) = (BodyPrinter::new(&names, body), &body.blocks[block]);
+        let text = match data.insts.get(position) {
+            Some(inst) => printer.inst(inst).to_string(),
+            None => printer.terminator(&data.terminator).to_string(),
+        };
+        format!(
+            "in {}, {}: `{text}`",
+            names.symbol(Symbol::Function(function)),
+            printer.block(block)
+        )
+    }
+
+    pub fn quote_region(&self, region: Region) -> String {
+        format!("%{}", name(&ModuleNames::new(self).regions[region]))
+    }
+}
+
 impl<'a> ModuleNames<'a> {
     pub fn new(module: &'a Module) -> Self {
         let mut taken = FxHashSet::default();

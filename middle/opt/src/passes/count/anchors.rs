@@ -18,7 +18,7 @@ impl Anchors {
     /// A block parameter that can point into an object gets a counted one beside it as its anchor.
     pub fn new(body: &mut Body, cfg: &Cfg) -> Self {
         let mut anchors = Self(SecondaryMap::new());
-        super::counted_values(body).for_each(|value| anchors.0[value] = Anchor::Object(value));
+        body.counted_values().for_each(|value| anchors.0[value] = Anchor::Object(value));
         let mut tethered = SecondaryMap::<Block, Vec<usize>>::new();
         loop {
             let values_before = body.value_count();

@@ -13,13 +13,12 @@ mod table;
 use crate::activity::enter_function;
 use crate::edit::Substitution;
 use conventions::Conventions;
-use cranelift_entity::EntityRef;
 use holdings::Holdings;
 use langc_ssa::runtime::Runtime;
 use langc_ssa::*;
 
 pub fn run(module: &mut Module) {
-    if !module.functions.values().any(mentions_counts) {
+    if !module.has_counted_values() {
         return;
     }
     let updates = [Runtime::Retain, Runtime::Release].map(|function| import(module, function));
@@ -28,7 +27,7 @@ pub fn run(module: &mut Module) {
     for (id, function) in &mut module.functions {
         if let Some(body) = &mut function.body {
             enter_function(&function.name);
-            if counted_values(body).next().is_some() {
+            if body.counted_values().next().is_some() {
                 let cfg = Cfg::new(body);
                 let holdings = Holdings::new(id, body, &cfg, &conventions);
                 place::updates(body, &cfg, &holdings, &conventions, updates);
@@ -39,29 +38,6 @@ pub fn run(module: &mut Module) {
     }
 }
 
-/// A static object and null are constants of the type `ptr`, so a function can convert or pass one
-/// without having a counted value.
-fn mentions_counts(function: &Function) -> bool {
-    let is_counted = |signature: &Signature| {
-        signature.params.iter().chain(&signature.results).any(|&ty| ty == Type::Counted)
-    };
-    let in_block = |block: &BlockData| {
-        block.insts.iter().any(|inst| matches!(inst.op, Op::Counted(..)))
-            || block
-                .calls()
-                .any(|it| matches!(&it.callee, Callee::Indirect(_, to) if is_counted(to)))
-    };
-    is_counted(&function.signature)
-        || function
-            .body
-            .iter()
-            .any(|body| counted_values(body).next().is_some() || body.blocks.values().any(in_block))
-}
-
-fn counted_values(body: &Body) -> impl Iterator<Item = Value> {
-    (0..body.value_count()).map(Value::new).filter(|&value| body.type_of(value) == Type::Counted)
-}
-
 fn import(module: &mut Module, function: Runtime) -> FuncId {
     let declaration = function.declaration();
     let known = module.functions.iter().find(|(_, it)| it.name == declaration.name);
@@ -69,7 +45,7 @@ fn import(module: &mut Module, function: Runtime) -> FuncId {
 }
 
 fn erase_values(body: &mut Body) {
-    for value in counted_values(body).collect::<Vec<_>>() {
+    for value in body.counted_values().collect::<Vec<_>>() {
         body.set_type(value, Type::Ptr);
     }
     let (cfg, mut substitution) = (Cfg::new(body), Substitution::default());

@@ -30,7 +30,7 @@ pub fn move_long_lived_values(module: &mut Module, release: FuncId) {
 }
 
 fn chosen(body: &Body) -> Vec<Value> {
-    if super::counted_values(body).count() <= MAX_LONG_LIVED {
+    if body.counted_values().count() <= MAX_LONG_LIVED {
         return Vec::new();
     }
     let graph = Graph::new(body);
