@@ -90,7 +90,7 @@ impl<'a, 'u> Lowerer<'a, 'u> {
             Job::RunCleanups(record) => self.run_cleanups(record, params[0]),
             Job::FreeRecord(record) => self.free_record(record, params[0]),
             Job::DestroyStep(record) => self.destroy_step(record, params[0], params[1], params[2]),
-            Job::DestroyWalk => self.walk(params[0], params[1]),
+            Job::DestroyWalk => self.walk([params[0], params[1], params[2]]),
             Job::SetDefaults(record) => self.set_field_defaults(record, params[0]),
             Job::FreeCell => self.free_cell(params[0]),
             Job::Adapter { method, record, version } => {

@@ -49,7 +49,7 @@ pub enum Job {
     FreeRecord(RecordId),
     /// A part of `DestroyFields`, for a recursive record.
     DestroyStep(RecordId),
-    /// `(step, address)`: runs the steps of an object and of all that it owns.
+    /// `(step, address, link)`: runs the steps of an object and of all that it owns.
     DestroyWalk,
     /// `(address)`: writes the defaults that are not zero.
     SetDefaults(RecordId),
@@ -242,6 +242,7 @@ impl<'a> Unit<'a> {
             );
             ssa::Function::new(name, signature, Linkage::Internal)
         };
+        let apart = |function| ssa::Function { handling: Handling::Apart, ..function };
         let gives_status =
             |params| ssa::Signature { params, results: vec![Type::I32], can_fail: false };
         match job {
@@ -258,16 +259,17 @@ impl<'a> Unit<'a> {
             Job::Delete(record) => helper("delete", Some(record), takes_nesting(2)),
             Job::DeleteFile => helper("delete-file", None, takes_nesting(2)),
             Job::DestroyFields { record, .. } => {
-                helper("destroy-fields", Some(record), takes_nesting(1))
+                let function = helper("destroy-fields", Some(record), takes_nesting(1));
+                // The test for a leaf is to be inlined in this, and not the other way round.
+                if self.references_of_node(record).is_some() { apart(function) } else { function }
             }
             Job::RunCleanups(record) => helper("run-cleanups", Some(record), takes_pointers(1)),
             Job::FreeRecord(record) => helper("free", Some(record), takes_pointers(1)),
-            Job::DestroyStep(record) => helper("destroy-step", Some(record), step_signature()),
-            // Its frame is large, and its callers recurse.
-            Job::DestroyWalk => ssa::Function {
-                handling: Handling::Apart,
-                ..helper("destroy-walk", None, takes_pointers(2))
-            },
+            // These two would enlarge the frame of a caller that recurses.
+            Job::DestroyStep(record) => {
+                apart(helper("destroy-step", Some(record), step_signature()))
+            }
+            Job::DestroyWalk => apart(helper("destroy-walk", None, takes_pointers(3))),
             Job::SetDefaults(record) => helper("set-defaults", Some(record), takes_pointers(1)),
             Job::FreeCell => helper("free-cell", None, takes_pointers(1)),
             Job::Adapter { method, record, .. } => {

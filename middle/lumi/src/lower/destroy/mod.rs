@@ -18,7 +18,7 @@ use super::layout::{Layout, in_place};
 use super::references::Reference;
 use super::regions::Home;
 use super::sequences::OBJECT_SIZES;
-use super::unit::{Job, takes_pointers};
+use super::unit::{Job, Unit, takes_pointers};
 use crate::tree::{Access, FieldId, Holding, RecordId, RecordKind, Type, TypeKind, Variable};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{self as ssa, Comparison, IntOp, Interval, Structured, Value, Values};
@@ -33,6 +33,23 @@ pub fn takes_nesting(pointers: usize) -> ssa::Signature {
     let mut signature = takes_pointers(pointers);
     signature.params.push(ssa::Type::Int(Interval::new(0, MAX_NESTING)));
     signature
+}
+
+impl Unit<'_> {
+    /// The fields that a recursive record has to destroy, if they are all references. Half of the
+    /// nodes of a tree are leaves, which then need no call for that.
+    pub fn references_of_node(&mut self, record: RecordId) -> Option<Vec<FieldId>> {
+        let program = self.program;
+        let is_watched = |ancestor| program.records[ancestor].delete_mock.is_some();
+        if !self.recursion.is_recursive(record) || program.lineage(record).any(is_watched) {
+            return None;
+        }
+        let holding = |field: FieldId| program.fields[field].variable.holding;
+        (program.all_fields(record))
+            .filter(|&field| self.layouts.duties(holding(field)).needs_destruction)
+            .map(|field| program.is_reference(holding(field)).then_some(field))
+            .collect()
+    }
 }
 
 impl Lowerer<'_, '_> {
@@ -151,10 +168,19 @@ impl Lowerer<'_, '_> {
     fn destroy_record(&mut self, record: RecordId, address: Value, cell: Cell) {
         self.run_cleanups(record, address);
         self.outdate(cell);
-        if self.unit.layouts.record_duties(record).needs_destruction {
-            let args = [address, self.nesting()];
-            self.call_helper(Job::DestroyFields { record, unfinished: false }, &args);
-        }
+        let has_work = match self.unit.references_of_node(record) {
+            Some(fields) => {
+                let places =
+                    Vec::from_iter(fields.into_iter().map(|it| self.field_place(address, it)));
+                let targets: Values = places.iter().map(|place| self.read(place)[0]).collect();
+                self.is_set(&targets)
+            }
+            None => self.ssa.int(self.unit.layouts.record_duties(record).needs_destruction),
+        };
+        self.when(has_work, |this| {
+            let args = [address, this.nesting()];
+            this.call_helper(Job::DestroyFields { record, unfinished: false }, &args);
+        });
     }
 
     pub fn run_cleanups(&mut self, record: RecordId, address: Value) {
@@ -178,8 +204,7 @@ impl Lowerer<'_, '_> {
         if self.unit.recursion.is_recursive(record) && !unfinished {
             let is_too_deep = self.ssa.compare_with(Comparison::Ge, nesting, MAX_NESTING);
             self.when(is_too_deep, |this| {
-                let step = this.step_function(record);
-                this.call_helper(Job::DestroyWalk, &[step, address]);
+                this.walk_children(record, address);
                 this.ssa.return_values(&[]);
             });
             let deeper = self.ssa.binary_with(IntOp::Add, nesting, 1);

@@ -62,8 +62,13 @@ impl Lowerer<'_, '_> {
         }
     }
 
-    pub(super) fn step_function(&mut self, record: RecordId) -> Value {
-        let function = self.unit.function(Job::DestroyStep(record));
-        self.ssa.constant(Constant::Function(function))
+    pub(super) fn step_function(&mut self, stages: Stages) -> Value {
+        match stages {
+            Stages::Of(record) => {
+                let function = self.unit.function(Stage::Step.job(record));
+                self.ssa.constant(Constant::Function(function))
+            }
+            Stages::Table(table) => self.load_entry(table, Stage::Step as usize),
+        }
     }
 }

@@ -36,10 +36,13 @@ pub enum Mode {
     Find,
 }
 
+impl Mode {
+    pub const TYPE: ssa::Type = ssa::Type::Int(Interval::new(0, Self::Find as i128));
+}
+
 /// Takes an object's address, its detached link and a `Mode`, and gives a `Node`.
 pub fn step_signature() -> ssa::Signature {
-    let modes = ssa::Type::Int(Interval::new(0, Mode::Find as i128));
-    let params = vec![ssa::Type::Ptr, ssa::Type::Ptr, modes];
+    let params = vec![ssa::Type::Ptr, ssa::Type::Ptr, Mode::TYPE];
     ssa::Signature { params, results: vec![ssa::Type::Ptr; 3], can_fail: false }
 }
 
@@ -320,10 +323,7 @@ impl Lowerer<'_, '_> {
 
     /// Ends the step with this child.
     fn descend(&mut self, stages: Stages, child: Value, link: Option<FieldId>) {
-        let step = match stages {
-            Stages::Of(record) => self.step_function(record),
-            Stages::Table(table) => self.load_entry(table, Stage::Step as usize),
-        };
+        let step = self.step_function(stages);
         let detached = match link {
             Some(link) => self.field_address(child, link),
             None => self.ssa.null(),

@@ -12,6 +12,8 @@
 
 use super::steps::{Mode, Node, step_signature};
 use crate::lower::function::Lowerer;
+use crate::lower::unit::Job;
+use crate::tree::RecordId;
 use langc_ssa::{Comparison, IntOp, Interval, Region, Structured, Type, Value};
 
 const LEVELS: u64 = 8;
@@ -32,9 +34,25 @@ struct Entry {
 }
 
 impl Lowerer<'_, '_> {
-    /// Destroys the fields of the object at `address`, whose step function is `step`.
-    pub fn walk(&mut self, step: Value, address: Value) {
-        let root: Node = [step, address, self.ssa.null()];
+    /// Destroys the fields of an object, with a walk for each child. Its own address is then
+    /// stored nowhere, which the optimizers need to know of an object that is being built.
+    pub fn walk_children(&mut self, record: RecordId, address: Value) {
+        let [start, resume] = [Mode::Start, Mode::Resume].map(|mode| self.ssa.int(mode as u8));
+        let mode = self.ssa.variable_with(Mode::TYPE, start);
+        let (head, end) = (self.ssa.new_block(), self.ssa.new_block());
+        self.ssa.enter(head);
+        let args = [address, self.ssa.null(), self.ssa.get(mode)];
+        let child = self.call_helper(Job::DestroyStep(record), &args);
+        let has_child = self.ssa.is_not_null(child[0]);
+        self.ssa.continue_if(has_child, end);
+        self.call_helper(Job::DestroyWalk, &child);
+        self.ssa.set(mode, resume);
+        self.ssa.jump(head);
+        self.ssa.switch_to(end);
+    }
+
+    /// Destroys the fields of an object.
+    pub fn walk(&mut self, root: Node) {
         let cache = self.ssa.slot(LEVELS * LEVEL_ENTRIES * ENTRY_SIZE, 8);
         let zero = self.ssa.int(0);
         let current = root.map(|part| self.ssa.variable_with(Type::Ptr, part));
