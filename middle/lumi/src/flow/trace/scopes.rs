@@ -18,8 +18,12 @@ pub enum Entry {
     Object(ShapeId),
     /// The cleanups of a temporary that an error keeps from moving.
     Cleanups(ShapeId),
-    /// Such a temporary, as a danger to users, where the block goes on after the error.
-    Leftover(ShapeId, Expiry),
+    /// Such a temporary, as a danger to users, where the block at `home` goes on after the error.
+    Leftover {
+        shape: ShapeId,
+        by: Expiry,
+        home: Depth,
+    },
     Parameter(ShapeId),
     /// The loan of a `temp` variable that outlives the block.
     Loan(WatchId),
@@ -170,7 +174,11 @@ impl Tracer<'_, '_> {
                     self.run_cleanups(shape, span);
                 }
                 Entry::Cleanups(shape) => self.run_cleanups(shape, span),
-                Entry::Leftover(shape, by) => self.delete(Deleted::Tied { shape, depth, by }, span),
+                Entry::Leftover { shape, by, home } => {
+                    for depth in home..=depth {
+                        self.delete(Deleted::Tied { shape, depth, by }, span);
+                    }
+                }
                 Entry::Parameter(shape) => {
                     let by = Action::ParameterEnd;
                     self.delete(Deleted::Whole { shape, by, escapes: true }, span);

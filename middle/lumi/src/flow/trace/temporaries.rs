@@ -20,13 +20,11 @@ pub struct Temporary {
 }
 
 impl Temporary {
-    /// What it is to a block that goes on without the statement.
-    pub fn as_leftover(self) -> Entry {
-        let is_reachable = self.is_viewed || self.is_strong;
-        Entry::Leftover(
-            self.shape,
-            if is_reachable { Expiry::Error } else { Expiry::ErrorIfShared },
-        )
+    /// What it is to the block at `home`, which goes on without the statement.
+    fn as_leftover(self, home: Depth) -> Entry {
+        let by =
+            if self.is_viewed || self.is_strong { Expiry::Error } else { Expiry::ErrorIfShared };
+        Entry::Leftover { shape: self.shape, by, home }
     }
 }
 
@@ -58,7 +56,7 @@ impl Tracer<'_, '_> {
         let depth = self.depth();
         if let Some(handler) = self.handlers.last_mut().filter(|it| it.depth() == depth) {
             for temporary in &self.in_flight {
-                handler.leftovers.add(temporary.as_leftover(), temporary.span);
+                handler.leftovers.add(temporary.as_leftover(depth), temporary.span);
             }
         }
     }
