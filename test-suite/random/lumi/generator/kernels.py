@@ -7,6 +7,7 @@ and counters below `n`, no index is negative, and none is above `STRETCH * n + 2
 from dataclasses import replace
 
 from lumi.model import loops, tree
+from lumi.model.flow import path_of
 from lumi.model.ranges import Range
 
 from . import build, simple
@@ -31,7 +32,7 @@ def multiple(factor: int, value: tree.Expression, at: Context) -> tree.Expressio
 def affine(at: Context) -> tree.Expression:
     """A multiple of the counter, which may be named twice, and may run backward."""
     dice, i = at.dice, counter(at)
-    slope = dice.choice([1, 1, 1, 1, 1, 2, STRETCH])
+    slope = dice.choice([*[1] * (12 if at.plain else 5), 2, STRETCH])
     rising = multiple(slope, i, at)
     if dice.chance(0.2):
         taken = dice.randint(1, 3)
@@ -62,7 +63,7 @@ def curved(at: Context) -> tree.Expression:
 def index(at: Context) -> tree.Expression:
     dice = at.dice
     position = affine(at) if at.plain or dice.chance(0.6) else curved(at)
-    match dice.weighted({"none": 5, "constant": 2, "up": 2, "down": 1.5}):
+    match dice.weighted({"none": 12 if at.plain else 5, "constant": 2, "up": 2, "down": 1.5}):
         case "constant":
             return make.shifted(position, dice.randint(1, SLACK), at)
         case "up":
@@ -197,14 +198,21 @@ def within(header: tree.Header, at: Context) -> Context:
 
 
 def body(at: Context) -> tree.Block:
-    return sum((at.attempt(statement) for _ in range(at.dice.choice([1, 1, 2]))), ())
+    return sum(
+        (at.attempt(statement) for _ in range(at.dice.choice([1, 1, 2] + [1] * at.plain))), ()
+    )
 
 
 def counted(at: Context) -> tree.Block:
     dice, last = at.dice, make.shifted(SIZE, -1, at)
     step, start = dice.choice([1, 2, 3]), dice.either(build.ZERO, build.ONE, OFFSET)
     down = (last, tree.Constant(dice.choice([-1, 0])), tree.Constant(-step))
-    forms = {(SIZE,): 6, (start, SIZE): 2, (start, SIZE, tree.Constant(step)): 1.5, down: 1.5}
+    forms = {
+        (SIZE,): 12 if dice.plain else 6,
+        (start, SIZE): 2,
+        (start, SIZE, tree.Constant(step)): 1.5,
+        down: 1.5,
+    }
     header = tree.Count(dice.name("i"), dice.weighted(forms))
     return (tree.Loop(header, body(within(header, at))),)
 
@@ -220,7 +228,8 @@ def by_hand(at: Context) -> tree.Block:
     step = build.update(i, "+=!" if rises else "-=!", dice.choice([1, 1, 1, 2, 3]))
     work = tuple(node for node in body(within(tree.Open(), at)) if "continue" not in repr(node))
     order = dice.choice(
-        [(test, *work, step)] * 3 + [(*work, step, test), (*work, test, step), (test, step, *work)]
+        [(test, *work, step)] * (12 if dice.plain else 3)
+        + [(*work, step, test), (*work, test, step), (test, step, *work)]
     )
     return (*nodes, tree.Loop(tree.Open(), order))
 
@@ -244,7 +253,7 @@ def merge(at: Context) -> tree.Block:
             takes_left,
             (build.update(left, "+=!", 1),),
             (
-                build.update(right, "+=!", dice.choice([1, 1, 1, 0])),
+                build.update(right, "+=!", dice.choice([1, 1, 1, 2])),
                 build.update(left, "+=!", dice.choice([0, 0, 0, 1])),
             ),
         ),
@@ -252,6 +261,17 @@ def merge(at: Context) -> tree.Block:
     )
     starts = (build.declare(name, type) for name in (left, right, cursor))
     return (*starts, tree.Loop(tree.Open(), steps))
+
+
+def implied_bound(at: Context) -> tree.Block:
+    """A check on data from which a prover learns that the counter is inside the shorter array."""
+    header = tree.Count(at.dice.name("i"), (SIZE,))
+    i, arrays = tree.Name(header.name), make.sequences(at)
+    long, short = (tree.Index(a, i) for a in sorted(arrays, key=lambda a: path_of(a)[-1]))
+    checked = tree.Assign(
+        long, tree.Converted("clamp!", make.combine("+", long, i, within(header, at)))
+    )
+    return (tree.Loop(header, (checked, build.update(short, "wraparound+=", long))),)
 
 
 def rows(at: Context) -> tree.Block:

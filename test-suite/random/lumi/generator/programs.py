@@ -3,6 +3,7 @@
 from collections.abc import Callable
 
 from lumi.model import program, tree
+from lumi.model.ranges import require
 from runner.mode import Invalid
 
 from . import aliases, classes, depths, edges, mixed, numbers, outputs, relations
@@ -28,6 +29,12 @@ def generate(seed: int) -> program.Translated:
     kind = dice.weighted(KINDS)
     while True:
         try:
-            return program.translate(kind(Context(dice, program.global_scope())))
+            made = program.translate(kind(Context(dice, program.global_scope())))
+            assert made.behavior
+            require(
+                kind is not edges.edge_program or edges.finds_an_edge(made.behavior.output),
+                "no edge",
+            )
+            return made
         except Invalid:
             dice = Dice(dice.getrandbits(64))

@@ -403,6 +403,6 @@ class Program:
     """One module. Its function `run` has `body` for its block."""
 
     definitions: tuple[Definition, ...]
-    globals: tuple[Declare, ...]
+    globals: Block
     functions: tuple[Function, ...]
     body: Block
