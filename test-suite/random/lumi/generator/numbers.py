@@ -22,8 +22,9 @@ VALUE, SIZE = tree.Parameter("Type", "Value"), tree.Parameter("Uint32", "SIZE")
 
 
 def literal(value: float, bits: int = 64) -> tree.Decimal:
-    digits, mark, exponent = numerals.real_text(numerals.rounded(value, bits), bits).partition("e")
-    return tree.Decimal(digits + ".0" * ("." not in digits) + mark + exponent)
+    rounded = numerals.rounded(value, bits)
+    digits, mark, exponent = (repr(rounded) if bits == 64 else f"{rounded:.9g}").partition("e")
+    return tree.Decimal(digits + ".0" * ("." not in digits) + mark + exponent.lstrip("+"))
 
 
 def any_real(dice: Dice, bits: int) -> float:

@@ -35,7 +35,7 @@ KINDS = {
     Kind(tree.Long(), (build.UINT8, build.UINT64, tree.Integer(signed(64)))): 3,
     Kind(tree.Real(64), (tree.Real(32), build.UINT32)): 1,
     Kind(build.UINT64, (build.UINT8, tree.Integer(Range(3, 1000)))): 1,
-    Kind(weak(BASE), (weak(HEIR), weak(HEIR, False), weak(BASE, False))): 5,
+    Kind(weak(BASE), (weak(HEIR), weak(HEIR, False), *[weak(BASE, False)] * 2)): 5,
 }
 
 
@@ -56,7 +56,9 @@ def value_for(type: tree.Type, dice: Dice) -> tree.Value:
             return dice.input(dice.value_in(bounds), bounds)
         case tree.Reference(conditional=conditional):
             return (
-                tree.Empty() if conditional and dice.chance(0.35) else dice.choice([GIVEN, BRIEF])
+                tree.Empty()
+                if conditional and dice.chance(0.4)
+                else dice.choice([GIVEN, BRIEF, BRIEF])
             )
     return numbers.initial(type, dice)
 
@@ -72,14 +74,14 @@ def heir(name: tree.Name) -> tree.Declare:
 
 
 def callee(kind: Kind, dice: Dice) -> tree.Function:
-    types = [
-        dice.choice([kind.target, dice.choice(kind.others)]) for _ in range(dice.randint(1, 3))
-    ]
+    # Mostly the last output is its target, and the earlier ones overwrite that as the call ends.
+    shares = [0.25] * dice.choice([0, 1, 1, 1, 2]) + [0.65]
+    types = [kind.target if dice.chance(share) else dice.choice(kind.others) for share in shares]
     outputs = tuple(build.variable("o", type, dice) for type in types)
     is_weak = isinstance(kind.target, tree.Reference)
     places = [*zip(build.named(outputs), types, strict=True), (SHARED, kind.target)]
     body: tree.Block = (heir(BRIEF),) * is_weak
-    for place, type in [*places[:-1], *dice.choices(places, k=dice.randint(0, 3))]:
+    for place, type in [*places[:-1], *dice.choices([*places, places[-1]], k=dice.randint(0, 2))]:
         body += (tree.Assign(place, value_for(type, dice)),)
     for place, _ in places * dice.chance(0.7):
         body += look(place, kind)
@@ -91,7 +93,8 @@ def callee(kind: Kind, dice: Dice) -> tree.Function:
 def output_program(at: Context) -> tree.Program:
     dice = at.dice
     kind = dice.weighted(KINDS)
-    is_weak, function = isinstance(kind.target, tree.Reference), callee(kind, dice)
+    is_weak = isinstance(kind.target, tree.Reference)
+    functions = tuple(callee(kind, dice) for _ in range(4))
     holder, local, items = (build.fresh(role, dice) for role in "xxa")
     fields = tree.Variable("id", build.UINT8), tree.Variable("held", kind.target)
     body: tree.Block = (
@@ -109,16 +112,16 @@ def output_program(at: Context) -> tree.Program:
         [tree.Field(holder, "held"), tree.Field(alias, "held")],
         [tree.Field(element, "held") for element in elements],
     ]
-    for _ in range(dice.randint(2, 4)):
+    for function in functions * 2:
         group = dice.choice(groups)
         body += (build.reported(use(function, group, kind, dice), dice),)
         body += (build.reported(look(group[0], kind), dice),)
     types = (*definitions(dice)[: 3 * is_weak], tree.Definition("struct", HOLDER.name, fields))
     globals = (
         build.declare(SHARED, kind.target),
-        *[build.declare(SEEN, weak(dice.choice([FACE, BASE])))] * is_weak,
+        *[build.declare(SEEN, weak(dice.choice([FACE, FACE, BASE])))] * is_weak,
     )
-    return tree.Program(types, globals, (function,), body)
+    return tree.Program(types, globals, functions, body)
 
 
 def use(function: tree.Function, group: list[tree.Place], kind: Kind, dice: Dice) -> tree.Block:

@@ -55,6 +55,9 @@ def real_text(value: float, bits: int, decimals: int | None = None) -> str:
     if decimals is not None:
         return f"{value:.{decimals}f}"
     sign, digits = "-" * (math.copysign(1, value) < 0), shortest(abs(value), bits).normalize()
+    exact = Decimal(value).as_tuple().digits
+    is_tie = len(exact) == len(digits.as_tuple().digits) + 1 and exact[-1] == 5
+    require(not is_tie, "which of two equally near texts is written is left open")
     if digits == 0 or -4 <= digits.adjusted() < 16:
         return f"{sign}{digits:f}" + ".0" * (digits == int(digits))
     return f"{sign}{digits:e}".replace("+", "")
