@@ -59,7 +59,7 @@ pub struct Symbols {
     /// In lower case. They go to `str-to-symbol` in this order.
     pub texts: Vec<String>,
     pub interner: Option<FunctionId>,
-    /// The interner is the prelude's, so each symbol is its index.
+    /// The interner and its table are the prelude's, so each symbol is its index.
     pub are_indices: bool,
 }
 

@@ -17,6 +17,9 @@ enum Declared<'a> {
     Table(&'a [ast::Field]),
 }
 
+/// The prelude's function that gives symbols their numbers, and the table that it keeps them in.
+const INTERNER: [&str; 2] = ["str-to-symbol", "prelude-symbols"];
+
 fn declared(file: &Source) -> Vec<(Word, Declared<'_>)> {
     let syntax = &file.syntax;
     let mut items: Vec<_> =
@@ -38,6 +41,10 @@ impl<'a> Checker<'a> {
         let mut places = FxHashMap::<Symbol, Span>::default();
         let mut definitions = Vec::new();
         for is_prelude in [false, true] {
+            if is_prelude {
+                self.program.symbols.are_indices =
+                    !INTERNER.iter().any(|&name| places.contains_key(&name.into()));
+            }
             for (name, item) in
                 sources.files.iter().filter(|file| file.is_prelude == is_prelude).flat_map(declared)
             {
@@ -79,9 +86,6 @@ impl<'a> Checker<'a> {
                     Ending::Results,
                     is_prelude,
                 );
-                if name.text == "str-to-symbol" {
-                    self.program.symbols.are_indices = is_prelude;
-                }
                 Named::Function(id)
             }
             Declared::Table(fields) => {

@@ -85,12 +85,13 @@ impl Body<'_, '_> {
     /// `to`, for a Topaz value. A value that is `bare` already stays as it is.
     pub fn unwrap(&mut self, mut value: Expr, bare: &Ty) -> Expr {
         let &Ty::Value(ty) = &value.ty else { return value };
-        // The prelude's carriers give back just what they were made from.
+        // The prelude's carriers give back just what they were made from. It stays a conversion,
+        // or a call among the arguments would show all of its results.
         if let Kind::Make(args) = &mut value.kind
             && self.checker.definitions[ty].is_prelude
             && self.checker.carried(ty).as_ref() == Some(bare)
         {
-            return args.remove(0);
+            return converted(args.remove(0), bare);
         }
         let (method, span) = (self.checker.conversion(bare), value.span);
         self.checker.need_method(method);
