@@ -2,6 +2,7 @@
 
 import platform
 import re
+import shutil
 import subprocess
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
@@ -35,8 +36,10 @@ class BuildFailed(Exception):
 
 
 def write(layout: Layout, folder: Path) -> None:
-    folder.mkdir(parents=True, exist_ok=True)
+    """Empties the folder first, since langc takes some files just for lying there."""
+    shutil.rmtree(folder, ignore_errors=True)
     for name, text in layout.files.items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_text(text, encoding="utf-8")
 
 

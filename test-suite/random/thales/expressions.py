@@ -218,7 +218,7 @@ class Generator:
             [self.dice.name("p") for _ in function.parameters],
         )
         body = self.recursion(parameters, function, {name: function}, depth)
-        rounds = self.input(str(self.dice.choice([0, 1, 2, 3, 7, 30])))
+        rounds = self.input(str(self.dice.choice([0, 1, 2, 3, 3, 7, 30, 200])))
         operands = self.values(function.parameters[1:], depth)
         return tree.Apply(tree.Fn(name, tuple(parameters), body), (rounds, *operands))
 

@@ -33,8 +33,9 @@ def blocks_of(node: object) -> list[tree.Block]:
 def stand_ins(node: object) -> list[object]:
     simpler: list[object] = [block[-1] for block in blocks_of(node) if block]
     match node:
-        case tree.Program(has_own_symbols=True):
-            return [replace(node, has_own_symbols=False)]
+        case tree.Program():
+            plainer = [replace(node, has_own_symbols=False), replace(node, is_spread=False)]
+            return [it for it in plainer if it != node]
         case tree.Datatype(maker=tree.Function()):
             return [replace(node, maker=None)]
         case tree.Infix(_, left, right):
@@ -101,7 +102,9 @@ class Topaz(Guest[tree.Program]):
             statement = Statements(drafter.plan, {}, ()).statement(dice.randint(0, 1))
             drafter.support.append(tree.Function("main", (), (), (), (statement,)))
             return drafter.program()
-        steps = [guarded(drafter.scene()) for _ in range(4)] + [drafter.scene()]
+        kernels = dice.choice([0, 1, 4])
+        steps = [guarded(drafter.kernel() if n < kernels else drafter.scene()) for n in range(4)]
+        steps.append(drafter.scene())
         drafter.support.append(drafter.set_up())
         program = drafter.program()
 

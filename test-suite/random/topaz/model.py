@@ -68,20 +68,21 @@ class Module:
         self.world, universe = self.universe.world, self.universe
         support = [self.function(it, universe.functions[it.name]) for it in program.support]
         natives = [self.function(it, self.native(it.name)) for it in program.natives]
-        parts = [
-            prelude.OWN_SYMBOLS * program.has_own_symbols,
-            *map(self.datatype, program.types),
-            *(f"{table.name}: {self.fields(table.fields)}\n" for table in program.tables),
-            section("support", support),
-            section("natives", natives),
-        ]
-        self.source = HEADER + "".join(parts)
+        tables = [f"{table.name}: {self.fields(table.fields)}\n" for table in program.tables]
+        symbols = prelude.OWN_SYMBOLS * program.has_own_symbols
+        self.types = {it.name: self.datatype(it) for it in program.types}
+        self.support = "".join([symbols, *tables, section("support", support)])
+        self.natives = section("natives", natives)
 
     def native(self, name: str) -> Routine:
         return self.universe.actions[name].native or Routine({}, ())
 
     def files(self, root: str) -> dict[str, str]:
-        files = {root: self.source}
+        files = {root: "".join([HEADER, *self.types.values(), self.support, self.natives])}
+        if self.program.is_spread:
+            files = {root: f"Topaz [Needs: [more]]\n{self.natives}"}
+            files["more.topaz"] = HEADER + self.support
+            files |= {f"types/{n[:-1]}.topaz": HEADER + text for n, text in self.types.items()}
         for it in self.program.definitions:
             name = "internal-" * it.is_internal + "actions.topaz"
             files[name] = files.get(name, HEADER) + f"{it.name}: {self.spec(it)}\n"

@@ -6,6 +6,7 @@ from guest.dice import Dice
 
 from . import prelude, tree
 from .expressions import WORDS, number
+from .kernels import Kernel
 from .model import signature
 from .plan import TABLE, Plan
 from .statements import Statements, display, guarded, read_zero
@@ -39,7 +40,6 @@ class Drafter:
         self.types: list[tree.Datatype] = []
         self.support: list[Function] = []
         self.natives: list[Function] = []
-        self.has_own_symbols = dice.chance(0.15)
         self.plan.add_container()
 
     def draft_items(self) -> None:
@@ -254,6 +254,11 @@ class Drafter:
         self.support.append(Function(name, (), (), tuple(body.locals), (*statements, *shown)))
         return call(name)
 
+    def kernel(self) -> tree.Expression:
+        """Adds a long loop, and calls it."""
+        self.support += Kernel(self.plan).functions()
+        return call(self.support[-1].name)
+
     def set_up(self) -> Function:
         """Fills the table. It comes last, when most of the fields are known."""
         body = Statements(self.plan, {}, ())
@@ -278,5 +283,6 @@ class Drafter:
             (table,) * bool(fields),
             support,
             tuple(self.natives),
-            self.has_own_symbols,
+            has_own_symbols=self.dice.chance(0.15),
+            is_spread=self.dice.chance(0.2),
         )

@@ -225,6 +225,8 @@ class Program:
     natives: tuple[Function, ...] = ()
     has_own_symbols: bool = False
     """Whether it replaces `str-to-symbol`, which then runs before all else."""
+    is_spread: bool = False
+    """Whether its types lie in `types/`, and its tables and support functions in a module."""
     calls: tuple[LumiCall, ...] | None = None
     """What Lumi does with the module, or None for a whole program."""
 
