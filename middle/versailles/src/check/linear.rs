@@ -26,14 +26,31 @@ impl Checker<'_> {
     }
 
     pub(super) fn consume(&mut self, value: &Expr) -> Pattern {
-        let mut seen = Occurrences::default();
-        let pattern = self.invert_as(value, &self.widened(&value.ty), &mut seen);
+        let (value, mut seen) = (self.without_ranges(value), Occurrences::default());
+        let pattern = self.invert_as(&value, &value.ty, &mut seen);
         self.ending.retain(|(variable, span)| seen.consuming.get(variable) != Some(span));
         self.refuse_endings(0, "this occurrence only reads");
         for variable in seen.order {
             self.end_scope(variable, seen.consuming[&variable]);
         }
         pattern
+    }
+
+    /// Widens each part on its own. The reverse then compares a part that only reads with whatever
+    /// arrives, and does not first convert that to the range which the part happens to have.
+    fn without_ranges(&mut self, value: &Expr) -> Expr {
+        let wide = self.widened(&value.ty);
+        let kind = match &value.kind {
+            _ if wide == value.ty => return value.clone(),
+            ExprKind::Tuple(parts) => ExprKind::Tuple(
+                parts.iter().map(|(at, part)| (*at, self.without_ranges(part))).collect(),
+            ),
+            ExprKind::When(inner, condition) => {
+                ExprKind::When(self.without_ranges(inner), condition.clone())
+            }
+            _ => ExprKind::Converted(value.clone(), wide.clone(), None),
+        };
+        Expr::new(kind, wide, value.span)
     }
 
     fn consumes(&self, value: &Expr, seen: &Occurrences) -> bool {
