@@ -36,8 +36,20 @@ class Dice(dice.Dice):
         self.palette: list[Type] = [INTEGER, BOOLEAN, STRING, *self.integers]
         if self.is_tiny:
             self.palette = self.sample(self.palette[:4], self.randint(1, 2))
+        self.density = 0.0
+        """The share of the expressions that are plain operations, beyond their usual one."""
+        if not self.is_tiny and self.chance(0.45):
+            self.palette, self.density = self.focus() * 4 + [BOOLEAN], 0.7
         for _ in range(self.randint(0, 1) if self.is_tiny else self.randint(2, 6)):
             self.palette += [self.new_type(self.palette)] * 2
+
+    def focus(self) -> list[Type]:
+        """The types of a program that mostly does arithmetic, or grows lists from each other."""
+        if self.chance(0.3):
+            return [types.List(self.choice(self.palette))] * 3 + [STRING]
+        self.largeness = max(self.largeness, 0.3)
+        self.integers += self.sample(RANGES, 2)
+        return [*self.integers, NUMBER]
 
     def integer(self, stated: types.Integer = INTEGER) -> int:
         if self.chance(self.largeness):

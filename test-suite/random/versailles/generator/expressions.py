@@ -29,7 +29,7 @@ def expression(context: Context, wanted: Type) -> Expression:
     """`wanted` is widened, and the expression has exactly that type."""
     if context.depth > 0:
         makers = context.dice.choices(list(MAKERS), list(MAKERS.values()), k=3)
-        for maker in makers:
+        for maker in [by_type] * context.dice.chance(context.dice.density) + makers:
             if made := maker(context.deeper(), wanted):
                 return made
     return leaf(context, wanted)
@@ -205,10 +205,22 @@ def guarded(context: Context, wanted: Type) -> Expression:
 
 
 def conversion(context: Context, wanted: Type) -> Expression:
+    if (wanted == INTEGER or isinstance(wanted, types.List)) and context.dice.chance(0.3):
+        return bounded(context, expression(context, wanted))
     if wanted == INTEGER and context.dice.chance(0.7):
         stated = context.dice.choice(context.dice.integers)
         return converted(fitting(context, stated), stated)
     return converted(expression(context, widened(relative(context, wanted, True))), wanted)
+
+
+def bounded(context: Context, operand: Expression) -> Expression:
+    dice = context.dice
+    if operand.type != INTEGER:
+        return tree.Bounded(operand.type, operand, (constants.small(dice, 0, 3),))
+    around = (-abs(dice.integer()), abs(dice.integer()))
+    wide = [constants.perhaps_hidden(dice, integer(bound)) for bound in around]
+    bounds = (bound if dice.chance(0.7) else leaf(context, INTEGER) for bound in wide)
+    return tree.Bounded(INTEGER, operand, tuple(bounds))
 
 
 def plain(name: str, argument: Expression, result: Type) -> Expression:
@@ -266,7 +278,7 @@ def by_type(context: Context, wanted: Type) -> Expression | None:
 
 def integer_operation(context: Context) -> Expression:
     dice, left = context.dice, expression(context, INTEGER)
-    operators = [*"++--**&|", "xor", "div", "mod", "<<", ">>"]
+    operators = [*"++--**&|", "xor", "div", "div", "mod", "<<", ">>"]
     match operator := dice.choice([*operators * 2, "negate", "floor", "pow", "length"]):
         case "negate":
             return tree.Unary(INTEGER, "-", left)

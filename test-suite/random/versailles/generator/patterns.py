@@ -67,8 +67,10 @@ def decorated(context: Context, node: Expression, strictness: float) -> Expressi
                 node = operated(context, node, is_strict)
             case "sign" | "operator" if is_number or stated == BOOLEAN:
                 node = tree.Unary(stated, "-" if is_number else "!", node)
-            case "range" if is_strict and stated == INTEGER:
+            case "range" if is_strict and stated == INTEGER and dice.chance(0.6):
                 node = converted(node, dice.choice(dice.integers))
+            case "range" if is_strict and (stated == INTEGER or isinstance(stated, types.List)):
+                node = expressions.bounded(context, node)
             case "when" if is_strict:
                 condition = expressions.condition(replace(context.seeing(node.binders), depth=0))
                 node = tree.When(stated, node, condition)

@@ -77,7 +77,8 @@ class Author:
 
     def member(self, form: str) -> None:
         dice = self.dice
-        kind = dice.weighted({**FUNCTIONS, "value": 4, "statement": 4 if form == "file" else 1})
+        kinds = {**FUNCTIONS, "value": 4, "statement": 4 if form == "file" else 1}
+        kind = "plain" if dice.chance(dice.density / 2) else dice.weighted(kinds)
 
         def make(context: Context) -> Made:
             if kind == "statement" and form == "file":
@@ -94,7 +95,11 @@ class Author:
         added = self.add(make, may_fail=form != "file" and dice.chance(0.2))
         if added and isinstance(added[-1], tree.Def):
             is_used = form == "file" or added[-1].generic or dice.chance(0.5)
-            for _ in range(1 if dice.is_tiny else dice.randint(1, 3)) if is_used else ():
+            for _ in (
+                range(1 if dice.is_tiny else dice.randint(1, 5 if dice.density else 3))
+                if is_used
+                else ()
+            ):
                 self.use(added[-1], form)
 
     def use(self, definition: tree.Def, form: str) -> None:
@@ -119,6 +124,7 @@ class Author:
     def add(self, make: Callable[[Context], Made], may_fail: bool) -> list[tree.Statement]:
         for _ in range(TRIES):
             depth = self.dice.choice([0, 1, 1, 2] if self.dice.is_tiny else [1, 2, 2, 3])
+            depth += bool(self.dice.density) and depth < 3
             with suppress(Invalid):
                 made, context = make(replace(self.context, depth=depth))
                 if self.accepts(made, may_fail):

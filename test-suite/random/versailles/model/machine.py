@@ -120,6 +120,8 @@ class Machine:
                 return value(operand)
             case tree.Convert(_, operand, target):
                 return self.fit(operand, target, variables)
+            case tree.Bounded(_, operand):
+                return self.bounded(node, value(operand), variables)
             case tree.Reverse(_, operand):
                 return value(operand).reversed()
             case tree.Prelude(types.Function() as stated, name, arguments):
@@ -165,6 +167,12 @@ class Machine:
     ) -> list[Value]:
         pairs = zip(parts, targets, strict=True)
         return in_order(whole, [partial(self.fit, *pair, variables) for pair in pairs])
+
+    def bounded(self, node: tree.Bounded, value: Value, variables: Variables) -> Value:
+        bounds = [self.evaluate(bound, variables) for bound in node.bounds]
+        holds = [len(value)] == bounds if len(bounds) == 1 else value in types.Integer(*bounds)
+        require(holds, OUT_OF_RANGE)
+        return value
 
     def take_case(self, node: tree.Cases, outer: Variables, _: bool, argument: Value) -> Value:
         for case in node.cases:
@@ -225,6 +233,8 @@ class Machine:
                 self.match(inner, value, variables)
             case tree.Convert(_, inner, target):
                 self.match(inner, convert(value, target), variables)
+            case tree.Bounded(_, inner):
+                self.match(inner, self.bounded(pattern, value, variables), variables)
             case tree.When(_, inner, condition):
                 self.match(inner, value, variables)
                 require(self.evaluate(condition, variables), ASSERTION_FAILED)

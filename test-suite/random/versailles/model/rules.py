@@ -89,6 +89,9 @@ class Scope:
             case tree.Binary(_, _, left, right) if left.binders:
                 self.read(right)
                 parts = (left,)
+            case tree.Bounded(_, _, bounds):
+                for bound in bounds:
+                    self.read(bound)
             case tree.ListOf(_, items):
                 demand(sum(isinstance(x, tree.Splice) for x in items) < 2, "one splice at most")
         for part in parts:

@@ -143,6 +143,10 @@ class Writer:
                 return f"{text(left, least=POSTFIX)}({text(right)})"
             case tree.Convert(_, operand, target):
                 return f"({text(operand, target)}: {self.type(target)})"
+            case tree.Bounded(types.List(item), operand, (length,)):
+                return f"({text(operand)}: Vector({self.type(item)}, {text(length)}))"
+            case tree.Bounded(_, operand, (low, end)):
+                return f"({text(operand)}: Range({text(low)}, {text(end)}))"
             case tree.Reverse(_, tree.Name(_, name)):
                 return f"(~{self.name(name)})"
             case tree.Reverse(_, operand):

@@ -131,6 +131,14 @@ class Convert(Expression):
 
 
 @dataclass(frozen=True)
+class Bounded(Expression):
+    """Converts to a `Range` or a `Vector` whose bounds or length are computed."""
+
+    operand: Expression
+    bounds: tuple[Expression, ...]
+
+
+@dataclass(frozen=True)
 class Call(Expression):
     callee: Expression
     argument: Expression
@@ -307,6 +315,8 @@ def linear_positions(node: Expression) -> tuple[Expression, ...]:
         case TupleOf(_, parts, False) | ListOf(_, parts):
             return parts
         case Splice(_, part) | Unary(_, _, part) | When(_, part) | Convert(_, part):
+            return (part,)
+        case Bounded(_, part):
             return (part,)
         case Call(_, _, part) | Binary(_, "/", part) | Binary(_, "()", _, part):
             return (part,)
