@@ -6,7 +6,7 @@ from contextlib import suppress
 from . import events
 from . import expressions as make
 from .lines import MARK, Block, Line, marked
-from .probes import probe_all
+from .probes import SURVEY, probe_all
 from .scope import Scope, Stuck
 from .types import STRING, UNKNOWN, Holding
 
@@ -31,6 +31,8 @@ def episode(at: Scope, is_new: bool) -> None:
     new = [place for place in at.variables() if place not in known or place.root in roots]
     shared = [place for place in at.module.globals if not place.holder and place.root in roots]
     probe_all(new + shared, at)
+    if at.depth == 0 and at.module.witnesses:
+        at.emit(f"{SURVEY}()")
 
 
 def statement(at: Scope) -> None:
@@ -38,9 +40,9 @@ def statement(at: Scope) -> None:
         with suppress(Stuck):
             return each(at)
     nesting = sum(1 for _ in at.outward()) + at.depth
-    if nesting <= MOST_NESTING and at.dice.chance(0.6 / nesting):
+    if nesting <= MOST_NESTING and at.dice.tends("compound", 0.45 / nesting):
         with suppress(Stuck):
-            return COMPOUNDS[at.module.choose(WEIGHTS)](at)
+            return COMPOUNDS[at.dice.choose(WEIGHTS)](at)
     event(at)
 
 
@@ -48,7 +50,7 @@ def event(at: Scope, weights: dict[str, float] | None = None, sequels: int = 3) 
     """A variable that the statement declares is put to use by the next."""
     weights = weights or weights_for(at)
     for _ in range(6):
-        kind = at.module.choose(weights)
+        kind = at.dice.choose(weights)
         with suppress(Stuck):
             if kind in events.ATTEMPTS:
                 at.emit(events.ATTEMPTS[kind](at), guarded=True)
@@ -65,11 +67,12 @@ def weights_for(at: Scope) -> dict[str, float]:
     if subject is None or at.depth > 0:
         return weights
     if len(at.universe.supertypes(subject.holding.type, "user")) > 2:
-        weights["convert"] *= 3
+        weights["convert"] *= 2
     if make.callable_methods(subject, at):
-        weights["call method"] *= 6
+        weights["call method"] *= 2
+        weights["dispatch"] *= 3
     if subject.holding.access != "user" and at.universe.constructor(subject.holding.type):
-        weights["rebuild"] *= 8 if subject.holding.type.arguments else 2
+        weights["rebuild"] *= 10 if subject.holding.type.arguments else 2
     return weights
 
 
@@ -95,8 +98,9 @@ def ended(inner: Scope, jumps: float) -> Block:
 
 def handler(inner: Scope) -> Block:
     """Looks at what the error has left."""
-    probe_all(inner.variables()[-2:] + inner.parent.places[-1:] if inner.parent else [], inner)
-    if inner.dice.chance(0.5):
+    newest = sorted(inner.variables(), key=lambda place: (len(place.text), place.text[1:]))
+    probe_all(newest[-3:], inner)
+    if inner.dice.chance(0.7 if inner.module.last_given else 0.2):
         with suppress(Stuck):
             events.recall(inner)
     return block(inner) if inner.dice.chance(0.3) else tuple(inner.lines)
@@ -121,8 +125,16 @@ def switch(at: Scope) -> None:
 
 
 def try_catch(at: Scope) -> None:
-    body = block(at.nested(handles=True), jumps=0.3)
+    tried = at.nested(handles=True)
+    # With one statement, the handler is reached only from what that statement does.
     if at.dice.chance(0.4):
+        event(tried)
+        body = tuple(tried.lines)
+    else:
+        body = block(tried, jumps=0.3)
+    if not body:
+        raise Stuck
+    if at.dice.chance(0.3):
         return at.emit("try", body)
     inner, message = at.nested(), at.dice.name("v") * at.dice.chance(0.2)
     if message:
@@ -131,15 +143,24 @@ def try_catch(at: Scope) -> None:
 
 
 def attempt(at: Scope) -> None:
+    """What the error leaves behind belongs to the enclosing block, which often ends here."""
+    if at.dice.chance(0.5):
+        return bare_attempt(at)
+    inner = at.nested()
+    bare_attempt(inner)
+    at.emit("block", tuple(inner.lines))
+
+
+def bare_attempt(at: Scope) -> None:
     trial = at.nested(handles=True)
     trial.lines, trial.places, trial.parent = at.lines, at.places, at.parent
     trial.may_raise = at.may_raise
     weights = {kind: events.WEIGHTS[kind] for kind in events.ATTEMPTS} | {"assign result": 5}
-    text = events.ATTEMPTS[at.module.choose(weights)](trial)
+    text = events.ATTEMPTS[at.dice.choose(weights)](trial)
     if MARK not in text:
         return at.emit(text)
     failed, other = handler(at.nested()), at.nested()
-    passed = block(other) if at.dice.chance(0.3) else ended(other, jumps=0.5)
+    passed = block(other) if at.dice.chance(0.3) else ended(other, jumps=0.6)
     if at.dice.chance(0.3):
         return at.emit(f"if-ok {text}", passed, (Line("else", failed, essential=True),))
     at.emit(f"if-error {text}", failed, (Line("else", passed),) * bool(passed))

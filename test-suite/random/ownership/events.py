@@ -8,7 +8,7 @@ from . import expressions as make
 from . import records
 from .lines import MARK
 from .scope import INDEX, Place, Scope, Stuck, can_assign, can_change, can_give, first_of
-from .types import BYTE, IN_PLACE, LONG, NUMBER, OWNERS, STRING, UNKNOWN, Holding, Type
+from .types import BYTE, IN_PLACE, LONG, NUMBER, OWNERS, STRING, UNKNOWN, Holding, Method, Type
 
 
 def any_object(at: Scope) -> Place:
@@ -19,20 +19,24 @@ def wider(type: Type, access: str, at: Scope, chance: float = 0.35) -> Type:
     others = at.universe.supertypes(type, access)[1:]
     if not others or not at.dice.chance(chance):
         return type
-    # Other arguments are the conversion that is hardest to get right.
-    weights = [4 if other.arguments[:1] not in ((), type.arguments[:1]) else 1 for other in others]
-    return at.dice.choices(others, weights)[0]
+    return at.dice.choices(others, [rarity(type, other, at) for other in others])[0]
+
+
+def rarity(source: Type, target: Type, at: Scope) -> float:
+    """Conversions that change a table or an argument are the hardest to get right."""
+    is_base = any(seen == target for _, seen in at.universe.lineage(source))
+    return 1 if is_base else 2 if target.name != "Array" and not target.arguments else 4
 
 
 def new_subject(at: Scope) -> Place:
     """Creates an object, for a local or a global."""
     dice = at.dice
-    if at.module.choose({"object": 14, "Long": 1}) == "Long":
+    if at.dice.choose({"object": 25, "Long": 1}) == "Long":
         holding = Holding("var", LONG)
         return at.declare(holding, f"(copy {make.new_value(holding, at, 0)})")
     type = dice.choice(at.universe.pool)
-    access = at.module.choose({"owner": 4, "strong": 3, "var": 1.5, "s-var": 0.7})
-    is_global = at.module.choose({"local": 2, "global": 1}) == "global"
+    access = at.dice.choose({"owner": 4, "strong": 3, "var": 1.5, "s-var": 0.7})
+    is_global = at.dice.choose({"local": 2, "global": 1}) == "global"
     if access in IN_PLACE:
         constructor = at.universe.constructor(type)
         if is_global and not constructor:
@@ -71,7 +75,7 @@ def reference_to(place: Place, accesses: dict[str, float], at: Scope, chance: fl
     }
     if not weights:
         raise Stuck
-    access = at.module.choose(weights)
+    access = at.dice.choose(weights)
     conditional = at.dice.chance(0.95 if held.conditional and place.holder else 0.4)
     return Holding(access, wider(held.type, access, at, chance), conditional)
 
@@ -120,7 +124,9 @@ def remember(at: Scope, place: Place | None = None) -> None:
 def recall(at: Scope) -> None:
     """Takes a `user` from the witness of a type that is in play."""
     type = at.subject.holding.type if at.subject else None
-    if type is None or not Holding("var", type).is_object or at.dice.chance(0.2):
+    if at.module.last_given and at.dice.chance(0.7):
+        type = at.module.last_given
+    elif type is None or not Holding("var", type).is_object or at.dice.chance(0.2):
         type = any_object(at).holding.type
     witness = at.module.witness(type)
     at.emit(f"{at.hoist(Holding('user', type)).text} := {witness.followed}", guarded=True)
@@ -148,13 +154,36 @@ def store(at: Scope) -> str:
 
 
 def method_call(at: Scope) -> Place | None:
-    """Keeps the value, if there is one."""
     if at.depth and at.dice.chance(0.7):
         raise Stuck
     receiver = at.pick(lambda place: make.callable_methods(place, at))
-    method = at.dice.choice(make.callable_methods(receiver, at))
+    return invoke(receiver, at.dice.choice(make.callable_methods(receiver, at)), at)
+
+
+def dispatch(at: Scope) -> Place | None:
+    """Calls a method through another type than the object's own."""
+
+    def ways(place: Place) -> list[tuple[Type, Method]]:
+        held, universe = place.holding, at.universe
+        return [
+            (type, method)
+            for type in universe.supertypes(held.type, "user")[1:]
+            for method in universe.methods(type)
+            if method.name != "step" and can_give(place, Holding(method.receiver, type), universe)
+        ]
+
+    if at.depth and at.dice.chance(0.9):
+        raise Stuck
+    place = at.pick(ways, named=True)
+    weights = [rarity(place.holding.type, type, at) for type, _ in ways(place)]
+    type, method = at.dice.choices(ways(place), weights)[0]
+    return invoke(declare_from(place, Holding(method.receiver, type), at), method, at)
+
+
+def invoke(receiver: Place, method: Method, at: Scope) -> Place | None:
+    """Keeps the value, if there is one."""
     name, outputs = make.method_name(receiver, method.name, at, 1), method.signature.outputs
-    text = make.applied(name, method.signature, at, 1)
+    text = make.applied(make.Callee(name, method.signature), at, 1)
     if outputs and not outputs[-1].type.mentions(UNKNOWN) and at.dice.chance(0.8):
         return at.declare(outputs[-1], f"({outputs[-1].word} {text})")
     at.emit(text, guarded=True)
@@ -163,8 +192,8 @@ def method_call(at: Scope) -> Place | None:
 
 def keep_result(at: Scope) -> Place:
     near = at.pick(lambda p: p.holding.is_object or p.holding.type == LONG, named=True).holding
-    if near.is_object and (near.access not in records.OUTPUT_ACCESSES or at.dice.chance(0.4)):
-        near = records.reference(near.type, records.OUTPUT_ACCESSES, at.dice)
+    if near.is_object and (near.access not in records.OUTPUT_ACCESSES or at.dice.chance(0.7)):
+        near = records.reference(wider(near.type, "user", at), records.OUTPUT_ACCESSES, at.dice)
     return at.declare(near, f"({near.word} {make.call(near, at, 1)})")
 
 
@@ -231,6 +260,7 @@ OTHERS: dict[str, Callable[[Scope], Place | None]] = {
     "remember": remember,
     "recall": recall,
     "call method": method_call,
+    "dispatch": dispatch,
     "keep result": keep_result,
     "swap": swap,
 }
@@ -249,6 +279,7 @@ WEIGHTS = {
     "remember": 0.5,
     "recall": 0.5,
     "call method": 2,
+    "dispatch": 2,
     "keep result": 1.5,
     "swap": 1.2,
 }

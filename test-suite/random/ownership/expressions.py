@@ -1,6 +1,9 @@
 """Values, creations and calls. Most functions are invented to suit the call that needs one."""
 
+from collections.abc import Sequence
 from functools import partial
+from itertools import zip_longest
+from typing import NamedTuple
 
 from .lines import MARK, Line, marked
 from .scope import (
@@ -89,7 +92,7 @@ def value(wanted: Holding, at: Scope, depth: int = DEPTH) -> str:
         "returned": partial(call, wanted, at, depth - 1),
         "empty": partial(empty, wanted),
     }
-    first = makers[at.module.choose(kinds)]
+    first = makers[at.dice.choose(kinds)]
     return first_of(first, makers["created"], makers["named"], makers["empty"])
 
 
@@ -130,7 +133,7 @@ def concrete(wanted: Holding, at: Scope, depth: int) -> Type:
         is_concrete = wanted.type not in (ITEM, array_of(CHAR))
     if wanted.type.mentions(UNKNOWN) or not (is_concrete or types):
         raise Stuck
-    is_exact = is_concrete and (not types or depth < 0 or at.dice.chance(0.4))
+    is_exact = is_concrete and (not types or depth < 0 or at.dice.chance(0.5))
     return wanted.type if is_exact else at.dice.choice(types)
 
 
@@ -160,7 +163,7 @@ def construction(type: Type, at: Scope, depth: int) -> str:
 
 def number(at: Scope, depth: int = DEPTH) -> str:
     kinds = {"literal": 2, "read": 2, "computed": 4 * (depth > 0), "failing": 1.5 * at.handled}
-    kind = at.module.choose(kinds)
+    kind = at.dice.choose(kinds)
     try:
         if kind == "read":
             return spell(at.pick(lambda p: p.holding.type == BYTE, depth <= 0), at, depth - 1)
@@ -169,6 +172,13 @@ def number(at: Scope, depth: int = DEPTH) -> str:
     except Stuck:
         pass
     return f"watch.fail(){MARK}" if kind == "failing" else str(at.dice.randrange(LENGTH))
+
+
+class Callee(NamedTuple):
+    text: str
+    signature: Signature
+    arguments: Sequence[Place | None] = ()
+    """The places that its parameters were made for."""
 
 
 def call(result: Holding | None, at: Scope, depth: int = DEPTH, exactly: bool = False) -> str:
@@ -184,28 +194,30 @@ def call(result: Holding | None, at: Scope, depth: int = DEPTH, exactly: bool = 
             Place("", last, "", has_cell=last.access in ("strong", "weak")), result, at.universe
         )
 
-    def of_method() -> tuple[str, Signature]:
+    def of_method() -> Callee:
         def methods(place: Place) -> list[Method]:
             return [m for m in callable_methods(place, at) if suits(m.signature)]
 
         receiver = at.pick(methods, depth <= 0)
         method = at.dice.choice(methods(receiver))
-        return method_name(receiver, method.name, at, depth), method.signature
+        return Callee(method_name(receiver, method.name, at, depth), method.signature)
 
-    def of_known() -> tuple[str, Signature]:
+    def of_known() -> Callee:
         known = [f for f in at.module.functions if f.depth > at.depth and suits(f.signature)]
         if not known:
             raise Stuck
-        return function_name(at.dice.choice(known), at)
+        function = at.dice.choice(known)
+        return Callee(function_name(function, at), function.signature)
 
-    def of_new() -> tuple[str, Signature]:
-        return function_name(invent(result, at, exactly), at)
+    def of_new() -> Callee:
+        function, arguments = invent(result, at, exactly)
+        return Callee(function_name(function, at), function.signature, arguments)
 
     first = {"method": of_method, "known": of_known, "invented": of_new}
-    chosen = first[at.module.choose({"method": 1.5 / 4**at.depth, "known": 0.3, "invented": 5})]
-    name, signature = first_of(chosen, of_new)
-    text = applied(name, signature, at, depth)
-    return passed(text, signature.outputs[-1], result) if result else text
+    chosen = first[at.dice.choose({"method": 1.5 / 4**at.depth, "known": 0.3, "invented": 5})]
+    callee = first_of(chosen, of_new)
+    text = applied(callee, at, depth)
+    return passed(text, callee.signature.outputs[-1], result) if result else text
 
 
 def callable_methods(place: Place, at: Scope) -> list[Method]:
@@ -229,31 +241,42 @@ def method_name(receiver: Place, name: str, at: Scope, depth: int) -> str:
     return f"{marked(text) if receiver.holding.is_checked else text}.{name}"
 
 
-def function_name(function: Function, at: Scope) -> tuple[str, Signature]:
+def function_name(function: Function, at: Scope) -> str:
     """Its name, or that of a new `Func` variable that holds it."""
     signature = function.signature
     holdings = signature.parameters + signature.outputs
     # A type of its own keeps the signature apart from those of other programs in the batch.
     is_own = any(holding.type.name in at.universe.records for holding in holdings)
-    if not (is_own and at.has_locals and at.module.choose({"direct": 9, "Func": 1}) == "Func"):
-        return function.name, signature
+    if not (is_own and at.has_locals and at.dice.choose({"direct": 9, "Func": 1}) == "Func"):
+        return function.name
     name = at.dice.name("v")
     spelled = signature.spelled([f"x{n}" for n in range(len(holdings))])
     text = f"var Func{{{':' * signature.raises}{spelled}}} {name}(copy {function.name})"
     at.lines.append(Line(text, declares=name))
-    return name, signature
+    return name
 
 
-def applied(name: str, signature: Signature, at: Scope, depth: int) -> str:
-    arguments = [f"{p.word} {value(p, at, depth)}" for p in signature.parameters]
-    outputs, places = signature.outputs, list[Place]()
-    is_last_dropped = at.dice.chance(0.7 if len(outputs) == 1 else 0.5)
-    for output in outputs[: len(outputs) - is_last_dropped]:
-        places.append(target(output, places, at))
-    targets = [f"{o.access} {spell(p, at, depth)}" for o, p in zip(outputs, places, strict=False)]
+def applied(callee: Callee, at: Scope, depth: int) -> str:
+    name, (parameters, outputs, raises), hints = callee
+    arguments = [
+        f"{wanted.word} {argument(wanted, hint, at, depth)}"
+        for wanted, hint in zip_longest(parameters, hints)
+    ]
+    places = targets(outputs, at)
+    texts = [f"{o.access} {spell(p, at, depth)}" for o, p in zip(outputs, places, strict=False)]
     share_globals(name, places, at)
-    text = f"{name}({', '.join(arguments)})" + f"->({', '.join(targets)})" * bool(targets)
-    return text + MARK * signature.raises
+    for output in outputs:
+        if output.access == "strong":
+            at.module.last_given = output.type
+    return (
+        f"{name}({', '.join(arguments)})" + f"->({', '.join(texts)})" * bool(texts) + MARK * raises
+    )
+
+
+def argument(wanted: Holding, hint: Place | None, at: Scope, depth: int) -> str:
+    if hint and at.dice.choose({"named": 3, "returned": 1, "created": 0.5}) == "named":
+        return given(hint, wanted, at, depth)
+    return value(wanted, at, depth)
 
 
 def share_globals(name: str, targets: list[Place], at: Scope) -> None:
@@ -264,29 +287,49 @@ def share_globals(name: str, targets: list[Place], at: Scope) -> None:
             at.module.functions[n] = function._replace(focus=roots + function.focus)
 
 
-def target(output: Holding, earlier: list[Place], at: Scope) -> Place:
-    def suits(place: Place) -> bool:
-        held = place.holding
-        fits = held.access == output.access and at.universe.converts(output.type, held)
-        return fits and can_assign(place, at.universe) and held.conditional >= output.conditional
+def targets(outputs: tuple[Holding, ...], at: Scope) -> list[Place]:
+    """The last may be left out. Where two outputs can have one target, they often do."""
+    if len(outputs) > 1 and outputs[-1].access == outputs[-2].access and at.dice.chance(0.7):
+        last = target(outputs[-1], at, in_field=0.8)
+        if takes(last, outputs[-2], at):
+            same = first_of(partial(alias, last, at), lambda: last)
+            return [*(target(output, at) for output in outputs[:-2]), same, last]
+    count = len(outputs) - at.dice.chance(0.65)
+    return [target(output, at) for output in outputs[: max(count, 0)]]
+
+
+def takes(place: Place, output: Holding, at: Scope) -> bool:
+    held = place.holding
+    fits = held.access == output.access and at.universe.converts(output.type, held)
+    return fits and can_assign(place, at.universe) and held.conditional >= output.conditional
+
+
+def target(output: Holding, at: Scope, in_field: float = 0.15) -> Place:
+    def of_new_holder() -> Place:
+        places = [p for p in at.module.temporaries if p.holder and takes(p, output, at)]
+        if not places:
+            raise Stuck
+        field = at.dice.choice(places)
+        type = field.start.holding.type
+        holder = at.declare(Holding("owner", type), f"(owner {creation(type, at, 0)})")
+        return holder.inner(field.text.removeprefix(TEMPORARY), field.holding)
 
     def fresh() -> Place:
         types = at.universe.supertypes(output.type, output.access)
-        type = at.dice.choice(types) if at.dice.chance(0.4) else output.type
+        type = at.dice.choice(types) if at.dice.chance(0.3) else output.type
         if type.mentions(UNKNOWN):
             raise Stuck
         return at.hoist(output._replace(type=type))
 
-    shared = [place for place in earlier if suits(place)]
-    if shared and at.dice.chance(0.7):
-        return first_of(partial(alias, shared[0], at), lambda: shared[0])
-    return first_of(*([partial(at.pick, suits)] * at.dice.chance(0.7)), fresh)
+    makers = [of_new_holder] * at.dice.chance(in_field)
+    known = [partial(at.pick, lambda place: takes(place, output, at))] * at.dice.chance(0.6)
+    return first_of(*makers, *known, fresh)
 
 
 def alias(place: Place, at: Scope) -> Place:
     """The same place by another path."""
     holder = place.holder
-    if not holder or place.root == TEMPORARY or INDEX in place.text or at.dice.chance(0.2):
+    if not holder or place.root == TEMPORARY or INDEX in place.text or at.dice.chance(0.1):
         raise Stuck
     user = Holding("user", holder.holding.type)
     same = at.declare(user, f"(user {given(holder, user, at)})")
@@ -298,7 +341,7 @@ def condition(at: Scope) -> str:
         return spell(at.pick(lambda p: p.holding.is_checked, named=True), at) + "?"
 
     def atom() -> str:
-        kind = at.module.choose({"flip": 3, "present": 2, "compared": 1})
+        kind = at.dice.choose({"flip": 3, "present": 2, "compared": 1})
         if kind == "compared":
             return f"{number(at)} < 2"
         return first_of(*[is_there] * (kind == "present"), lambda: "watch.flip()")

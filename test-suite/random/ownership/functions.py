@@ -50,6 +50,11 @@ def body(signature: Signature, fails: bool, at: Scope) -> str:
         except Stuck:
             at.emit(f'raise{MARK} "nothing to give"')
             return text
+    # The caller's globals are a second way to what the function is given.
+    for place in list(at.module.globals):
+        if place.text in shared and dice.chance(0.5):
+            at.focus, at.subject = (place.root,), place
+            control.event(at, {"destroy": 4, "assign": 1, "swap": 1, "call": 1, "rebuild": 1})
     for _ in range(dice.choice([0, 0, 1, 1, 2])):
         at.focus, at.subject = shared + tuple(output.root for output in outputs), None
         if dice.chance(0.2):
@@ -58,7 +63,7 @@ def body(signature: Signature, fails: bool, at: Scope) -> str:
             control.event(at, events.WEIGHTS | {"destroy": 8})
     probe_all([place for place in inputs + outputs if dice.chance(0.7)], at)
     for output in outputs:
-        if output.holding.is_object and dice.chance(0.4):
+        if output.holding.is_object and dice.chance(0.6):
             with suppress(Stuck):
                 access = "weak" if output.has_cell else "user"
                 wider = events.wider(output.holding.type, access, at, 1)

@@ -32,7 +32,7 @@ def define(record: Record, module: Module) -> list[Line]:
         return [Line(f"dynamic {record.type.name}", tuple(members))]
     if record.constructor:
         members.append(constructor(record, record.constructor, module))
-    if module.choose({"cleanup": 1, "no cleanup": 1.5}) == "cleanup":
+    if module.dice.choose({"cleanup": 1, "no cleanup": 1.5}) == "cleanup":
         members.append(cleanup(record, module))
     # An override in a generic class would make every probe delete all types.
     if not (record.type.arguments and record.base):
@@ -41,7 +41,7 @@ def define(record: Record, module: Module) -> list[Line]:
         )
     for method in record.methods:
         at = member_scope(record, method.receiver, method.signature.raises, module)
-        fails = method.signature.raises and module.dice.chance(0.1)
+        fails = method.signature.raises and module.dice.tends("fails", 0.06)
         header = method_header(record, method) + body(method.signature, fails, at)
         inherited = module.universe.methods(record.base) if record.base else []
         is_first = all(method.name != other.name for other in inherited)
@@ -74,7 +74,7 @@ def constructor(record: Record, signature: Signature, module: Module) -> Line:
     dice, universe = module.dice, module.universe
     at = Scope(module, may_raise=True, depth=2)
     text, parameters, _ = enter(signature, at)
-    is_lively = module.choose({"calm": 3, "lively": 1}) == "lively"
+    is_lively = module.dice.choose({"calm": 3, "lively": 1}) == "lively"
     at.lines.append(guard(True))
     if record.base and (inherited := universe.constructor(record.base)):
         passed = [parameters.pop(0) for _ in inherited.parameters]

@@ -7,6 +7,9 @@ from .types import BYTE, CHAR, ITEM, LENGTH, LONG, STRING, Universe
 DEPTH = "2"
 """Through how many records a probe goes."""
 
+SURVEY = "survey"
+"""The function that probes all globals."""
+
 SUPPORT = """\
 var Uint32 digest
 var Uint8 turn

@@ -3,14 +3,13 @@
 from contextlib import suppress
 from functools import partial
 
-from runner.dice import Dice
-
 from . import control, records
 from . import expressions as make
+from .dice import Dice
 from .functions import function
 from .lines import MARK, Block, Line, names, walk, without
 from .members import define
-from .probes import probe
+from .probes import SURVEY, probe
 from .scope import TEMPORARY, Module, Scope, Stuck, first_of, places_in, variable
 from .types import NUMBER, STRING, Holding
 
@@ -24,8 +23,8 @@ def generate(seed: int) -> Block:
         for access, weight in (("owner", 0.3), ("user", 0.1)):
             root = variable(TEMPORARY, Holding(access, type), weight)
             module.temporaries += places_in(root, module.universe, 1)
-    initialized = initialized_globals(module) if dice.chance(0.1) else []
-    scenarios = [scenario(module) for _ in range(1 if initialized else dice.choice([2, 3]))]
+    initialized = initialized_globals(module) if dice.tends("startup", 0.01) else []
+    scenarios = [scenario(module) for _ in range(1 if initialized else 3)]
     types = [item for record in module.universe.records.values() for item in define(record, module)]
     # The list grows while it is read.
     functions = [function(n, module) for n, _ in enumerate(module.functions)]
@@ -55,7 +54,7 @@ def initialized_globals(module: Module) -> list[Line]:
     for n, place in enumerate(places):
         later = places[n:] if dice.chance(0.15) else []
         seen = [part for other in later for part in places_in(other, module.universe)]
-        at = Scope(module, may_raise=True, has_locals=False, places=seen, handled=dice.chance(0.3))
+        at = Scope(module, may_raise=True, has_locals=False, places=seen, handled=dice.chance(0.4))
         held = place.holding
         with suppress(Stuck):
             if held.is_object and held.access == "var":
@@ -72,7 +71,7 @@ def initialized_globals(module: Module) -> list[Line]:
 
 def scenario(module: Module) -> Line:
     at = Scope(module, may_raise=True)
-    for n in range(module.dice.choice([1, 2, 2, 3])):
+    for n in range(module.dice.choice([1, 1, 2, 2])):
         control.episode(at, is_new=n == 0 or module.dice.chance(0.4))
     name = module.dice.name("f")
     return Line(f"func ! {name}()", tuple(at.lines), declares=name)
@@ -81,10 +80,9 @@ def scenario(module: Module) -> Line:
 def entry(scenarios: list[Line], module: Module) -> Line:
     roots = [place for place in module.globals if not place.holder]
     survey = tuple(line for place in roots for line in probe(place, module.universe))
-    name = module.dice.name("f")
-    module.items.append(Line(f"func {name}()", survey, declares=name))
+    module.items.append(Line(f"func {SURVEY}()", survey, essential=True))
     lines = [Line("watch.start()", essential=True)]
     for item in scenarios:
-        lines += [Line("try", (Line(f"{item.declares}()"),)), Line(f"{name}()")]
+        lines += [Line("try", (Line(f"{item.declares}()"),)), Line(f"{SURVEY}()")]
         lines.append(Line(f"watch.report(){MARK}"))
     return Line(f"func ! {ENTRY}()", tuple(lines), essential=True)

@@ -2,8 +2,7 @@
 
 from collections.abc import Mapping
 
-from runner.dice import Dice
-
+from .dice import Dice
 from .types import (
     BOOL,
     BYTE,
@@ -21,26 +20,32 @@ from .types import (
 )
 
 FIELD_ACCESSES = {"owner": 5, "strong": 3, "weak": 3, "var": 1.5, "s-var": 0.7}
+LINK_ACCESSES = {"owner": 2, "strong": 1, "weak": 2}
 PARAMETER_ACCESSES = {"user": 4, "owner": 3, "temp": 3, "strong": 1, "weak": 1}
 OUTPUT_ACCESSES = {"owner": 3, "strong": 3, "user": 3, "weak": 2}
-RECEIVER_ACCESSES = {"user": 3, "temp": 3, "owner": 1.5}
+RECEIVER_ACCESSES = {"user": 3, "temp": 3, "owner": 2.5}
 
 
 def any_universe(dice: Dice) -> Universe:
     universe = Universe(reckless=dice.chance(0.1))
-    is_generic = dice.chance(0.35)
-    builtins = [STRING, STRING, array_of(BYTE), array_of(BYTE), array_of(STRING)]
-    universe.pool += dice.sample(builtins, 0 if is_generic else dice.choice([0, 1, 1]))
-    family = add_family(universe, dice.choice([2, 2, 3] if is_generic else [1, 1, 2, 2, 3]), dice)
-    if dice.chance(0.15 if is_generic else 0.4):
-        add_interface(universe, dice.choice(family), dice)
+    is_generic, has_interface = dice.tends("generic", 0.05), dice.tends("interface", 0.12)
+    if not is_generic and dice.tends("sequences", 0.4):
+        builtins = [STRING, array_of(BYTE), array_of(BYTE), array_of(STRING)]
+        universe.pool.append(dice.choice(builtins))
+    size = dice.choice([2, 2, 3]) if is_generic or dice.tends("family", 0.45) else 1
+    family = add_family(universe, size, dice)
+    if has_interface:
+        add_interface(universe, dice.choice([family[0], *family]), dice)
+        universe.pool += [family[-1].type] * 2
     if is_generic:
         add_generics(universe, family[-1].type, dice)
-    elif dice.chance(0.4):
-        add_record(universe, Record("struct", Type(dice.name("Holder"))), [], dice)
+    elif dice.tends("holder", 0.3):
+        holder = Record("struct", Type(dice.name("Holder")))
+        holder.fields[dice.name("a")] = Holding(dice.choose(LINK_ACCESSES), family[0].type, True)
+        add_record(universe, holder, [], dice)
     plain = [type for type in universe.pool if type.name in universe.records]
     plain = [type for type in plain if not universe.constructor(type)]
-    if plain and dice.chance(0.35):
+    if plain and dice.chance(0.25):
         universe.pool.append(array_of(dice.choice(plain)))
     return universe
 
@@ -91,7 +96,9 @@ def add_constructor(universe: Universe, record: Record, dice: Dice) -> None:
         given = [h for h in references if h.type.mentions(ITEM) or dice.chance(0.35)]
         parameters = (*(inherited.parameters if inherited else ()), *given)
         if dice.chance(0.15):
-            parameters += (reference(dice.choice([STRING, *universe.pool]), {"user": 1}, dice),)
+            parameters += (
+                reference(dice.choice([STRING, *universe.pool]), PARAMETER_ACCESSES, dice),
+            )
         record.constructor = Signature(parameters, (), True)
 
 
@@ -115,7 +122,7 @@ def add_interface(universe: Universe, supporter: Record, dice: Dice) -> None:
     methods = [method._replace(dynamic=supporter.kind == "class") for method in interface.methods]
     for record in universe.records.values():
         can_override = record.base == supporter.type and record.kind == supporter.kind
-        if record is supporter or (can_override and dice.chance(0.4)):
+        if record is supporter or (can_override and dice.chance(0.25)):
             record.methods += methods
 
 
@@ -128,7 +135,7 @@ def add_generics(universe: Universe, argument: Type, dice: Dice) -> None:
     add_constructor(universe, box, dice)
     add_methods(universe, box, [ITEM, ITEM, box.type], dice.choice([0, 0, 1, 2]), dice)
     universe.pool = [argument, Type(box.type.name, (argument,))]
-    if dice.chance(0.35):
+    if dice.chance(0.2):
         return
     parent = Record("class", Type(dice.name("Source"), (ITEM,)), fields={dice.name("n"): NUMBER})
     universe.records[parent.type.name] = parent
@@ -137,8 +144,10 @@ def add_generics(universe: Universe, argument: Type, dice: Dice) -> None:
         parent.fields[dice.name("a")] = Holding("owner", dice.choice(types), True)
         add_constructor(universe, parent, dice)
     signature = any_signature(types, dice)
-    if dice.chance(0.7):
-        signature = Signature((), (reference(dice.choice(types), OUTPUT_ACCESSES, dice),), True)
+    # Parameters and outputs that start with the caller's value rule out covariance.
+    if dice.chance(0.8):
+        access = dice.weighted({"owner": 3, "strong": 3, "user": 1, "weak": 1})
+        signature = Signature((), (Holding(access, dice.choice(types), dice.chance(0.2)),), True)
     parent.methods.append(
         Method(dice.name("m"), dice.choice(["user"] * 4 + ["temp"]), signature, True)
     )
@@ -156,15 +165,15 @@ def add_generics(universe: Universe, argument: Type, dice: Dice) -> None:
 
 
 def reference(type: Type, accesses: Mapping[str, float], dice: Dice) -> Holding:
-    return Holding(dice.weighted(accesses), type, dice.chance(0.45))
+    return Holding(dice.choose(accesses), type, dice.is_calm or dice.chance(0.35))
 
 
 def any_signature(types: list[Type], dice: Dice) -> Signature:
     parameters, outputs = (
         tuple(reference(dice.choice(types), accesses, dice) for _ in range(dice.choice(counts)))
         for accesses, counts in (
-            (PARAMETER_ACCESSES, [0, 0, 1]),
-            (OUTPUT_ACCESSES, [0, 0, 1, 1, 2]),
+            (PARAMETER_ACCESSES, [0, 0, 0, 1]),
+            (OUTPUT_ACCESSES, [0, 0, 0, 1, 1, 2]),
         )
     )
     return with_errors(parameters, outputs, dice)
@@ -175,4 +184,4 @@ def with_errors(
 ) -> Signature:
     """A function that must give an object may have to create one, which can raise."""
     must_give = any(output.is_object and not output.conditional for output in outputs)
-    return Signature(parameters, outputs, must_give or dice.chance(0.7))
+    return Signature(parameters, outputs, must_give or dice.chance(0.15 if dice.is_calm else 0.7))

@@ -2,12 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
-from runner.dice import Dice
-
+from .dice import Dice
 from .lines import MARK, Block, Line, marked
 from .types import CHAR, IN_PLACE, ITEM, UNKNOWN, Holding, Signature, Type, Universe
 
@@ -85,20 +84,14 @@ class Function(NamedTuple):
 class Module:
     dice: Dice
     universe: Universe
-    habits: dict[str, float] = field(default_factory=dict)
     globals: list[Place] = field(default_factory=list)
     items: list[Line] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     """Those that have been invented for a call. Their blocks are written later."""
     temporaries: list[Place] = field(default_factory=list)
     witnesses: dict[Type, Place] = field(default_factory=dict)
-
-    def choose(self, weights: Mapping[str, float]) -> str:
-        """Each program favours some choices and shuns others, so that rare ones come together."""
-        for option in weights:
-            if option not in self.habits:
-                self.habits[option] = self.dice.choice([0.15, 1, 1, 4])
-        return self.dice.weighted({key: w * self.habits[key] for key, w in weights.items()})
+    last_given: Type | None = None
+    """That of the last `strong` output of a call. Its witness may know the object."""
 
     def add_global(self, holding: Holding, weight: float = 1.0) -> Place:
         if holding.type.mentions(ITEM):
@@ -202,11 +195,11 @@ class Scope:
 
     def hoist(self, holding: Holding) -> Place:
         """A new variable without a value, declared before the statements that are being written."""
-        if holding.access not in ("user", "temp") and self.dice.chance(0.3):
+        if holding.access not in ("user", "temp") and self.dice.tends("global", 0.3):
             return self.module.add_global(holding._replace(conditional=holding.is_object), 0.5)
         conditional = holding.is_object and (holding.conditional or self.dice.chance(0.8))
         outer = list(self.outward())
-        scope = self.dice.choice(outer[1:] or outer)
+        scope = outer[-1] if self.dice.chance(0.5) else self.dice.choice(outer[1:] or outer)
         return scope.declare(holding._replace(conditional=conditional))
 
 
