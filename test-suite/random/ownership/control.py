@@ -52,9 +52,11 @@ def event(at: Scope, weights: dict[str, float] | None = None, sequels: int = 3) 
     for _ in range(6):
         kind = at.dice.choose(weights)
         with suppress(Stuck):
-            if kind in events.ATTEMPTS:
-                at.emit(events.ATTEMPTS[kind](at), guarded=True)
-            elif declared := events.OTHERS[kind](at):
+            with at.statement():
+                if kind in events.ATTEMPTS:
+                    return at.emit(events.ATTEMPTS[kind](at), guarded=True)
+                declared = events.OTHERS[kind](at)
+            if declared:
                 at.attend(declared)
                 if sequels and at.dice.chance(0.8):
                     event(at, sequels=sequels - 1)
@@ -128,7 +130,7 @@ def try_catch(at: Scope) -> None:
     tried = at.nested(handles=True)
     # With one statement, the handler is reached only from what that statement does.
     if at.dice.chance(0.4):
-        event(tried)
+        event(tried, events.WEIGHTS | {"call": 20})
         body = tuple(tried.lines)
     else:
         body = block(tried, jumps=0.3)
@@ -155,8 +157,12 @@ def bare_attempt(at: Scope) -> None:
     trial = at.nested(handles=True)
     trial.lines, trial.places, trial.parent = at.lines, at.places, at.parent
     trial.may_raise = at.may_raise
-    weights = {kind: events.WEIGHTS[kind] for kind in events.ATTEMPTS} | {"assign result": 5}
-    text = events.ATTEMPTS[at.dice.choose(weights)](trial)
+    weights = {kind: events.WEIGHTS[kind] for kind in events.ATTEMPTS} | {
+        "assign result": 4,
+        "call": 6,
+    }
+    with trial.statement():
+        text = events.ATTEMPTS[at.dice.choose(weights)](trial)
     if MARK not in text:
         return at.emit(text)
     failed, other = handler(at.nested()), at.nested()

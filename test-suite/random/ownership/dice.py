@@ -4,53 +4,43 @@ from collections.abc import Mapping
 
 from runner import dice
 
-THEMES: dict[str, dict[str, float]] = {
+THEMES: dict[str, dict[float, tuple[str, ...]]] = {
     "anything": {},
-    "sequences": {"sequences": 100, "store": 4, "for": 3, "computed": 2, "owner": 2},
-    "interfaces": {"interface": 1000, "family": 10, "dispatch": 3, "weak": 2, "global": 2},
-    "generics": {"generic": 1000, "dispatch": 4, "convert": 2, "rebuild": 2},
+    "sequences": {
+        100: ("sequences",),
+        4: ("store", "for"),
+        2: ("computed", "owner"),
+        0.3: ("wary",),
+    },
+    "interfaces": {
+        1000: ("interface",),
+        10: ("family",),
+        3: ("dispatch", "weak"),
+        2: ("outputs", "call", "global"),
+    },
+    "generics": {1000: ("generic",), 4: ("dispatch",), 2: ("convert", "rebuild")},
     "outputs": {
-        "outputs": 5,
-        "keep result": 5,
-        "assign result": 2,
-        "family": 10,
-        "holder": 10,
-        "weak": 4,
-        "Long": 1,
+        10: ("family", "holder"),
+        5: ("outputs", "keep result", "weak"),
+        2: ("assign result",),
     },
     "errors": {
-        "compound": 4,
-        "try": 3,
-        "if-error": 5,
-        "failing": 3,
-        "fails": 3,
-        "calm": 2,
-        "returned": 3,
-        "outputs": 3,
-        "strong": 2,
-        "call": 3,
-        "assign result": 2,
+        4: ("compound", "try", "if-error", "wary"),
+        3: ("fails", "returned", "outputs", "call"),
+        2: ("failing", "calm", "owner", "strong", "assign result"),
     },
-    "cleanups": {"cleanup": 10, "global": 3, "lively": 3, "destroy": 2},
-    "startup": {"startup": 1e6, "cleanup": 4, "failing": 2, "fails": 3, "created": 3},
+    "cleanups": {10: ("cleanup",), 3: ("global", "lively"), 2: ("destroy",)},
+    "startup": {1e6: ("startup",), 4: ("cleanup",), 3: ("fails", "created"), 2: ("failing",)},
 }
-"""By how much each theme multiplies the odds of some options."""
-SHARES = {
-    "anything": 2,
-    "sequences": 1,
-    "interfaces": 1.5,
-    "generics": 2.5,
-    "outputs": 2,
-    "errors": 2.5,
-    "cleanups": 1,
-    "startup": 0.8,
-}
+"""The options whose odds each theme multiplies, by their factor."""
+SHARES = dict.fromkeys(THEMES, 1) | {"interfaces": 2, "generics": 2, "outputs": 2, "errors": 3}
 
 
 class Dice(dice.Dice):
     def __init__(self, seed: int) -> None:
         super().__init__(seed)
-        self.theme = THEMES[self.weighted(SHARES)]
+        factors = THEMES[self.weighted(SHARES)].items()
+        self.theme = {option: factor for factor, options in factors for option in options}
         self.habits = dict(self.theme)
         self.is_calm = self.tends("calm", 0.2)
         """Whether few functions raise. An error from a call makes its `user` outputs stale."""

@@ -1,6 +1,6 @@
 """Values, creations and calls. Most functions are invented to suit the call that needs one."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple
@@ -36,8 +36,14 @@ from .types import (
     array_of,
 )
 
+FAILURE = f"watch.fail(){MARK}"
 DEPTH = 2
 """How deep calls and creations nest by choice."""
+
+
+def nesting_odds(depth: int) -> float:
+    """A statement with many calls is seldom both legal and run to its end."""
+    return 1 if depth >= DEPTH else 0.25 * (depth > 0)
 
 
 def spell(place: Place, at: Scope, depth: int = DEPTH) -> str:
@@ -49,7 +55,7 @@ def spell(place: Place, at: Scope, depth: int = DEPTH) -> str:
         start = creation(root.type, at, depth - 1) if fresh else call(root, at, depth - 1, True)
         text = text.replace(TEMPORARY, start).replace(MARK * 2, MARK)
     while INDEX in text:
-        is_plain = depth <= 0 or at.dice.chance(0.5)
+        is_plain = depth <= 0 or at.dice.chance(0.4)
         index = str(at.dice.randrange(LENGTH)) if is_plain else number(at, depth)
         text = text.replace(INDEX, index, 1)
     return text
@@ -83,7 +89,7 @@ def value(wanted: Holding, at: Scope, depth: int = DEPTH) -> str:
     kinds = {
         "named": 3 if owns else 10,
         "created": 4 if owns or wanted.type == LONG else 1.2 * (wanted.access != "weak"),
-        "returned": (1.2 + 1.3 * owns) * (depth > 0),
+        "returned": (1.2 + 1.3 * owns) * nesting_odds(depth),
         "empty": 0.8 * wanted.conditional,
     }
     makers = {
@@ -162,7 +168,8 @@ def construction(type: Type, at: Scope, depth: int) -> str:
 
 
 def number(at: Scope, depth: int = DEPTH) -> str:
-    kinds = {"literal": 2, "read": 2, "computed": 4 * (depth > 0), "failing": 1.5 * at.handled}
+    kinds = {"literal": 2, "read": 2, "computed": 3 * nesting_odds(depth)}
+    kinds["failing"] = 2 * at.handled * nesting_odds(depth)
     kind = at.dice.choose(kinds)
     try:
         if kind == "read":
@@ -171,7 +178,7 @@ def number(at: Scope, depth: int = DEPTH) -> str:
             return call(NUMBER, at, depth - 1)
     except Stuck:
         pass
-    return f"watch.fail(){MARK}" if kind == "failing" else str(at.dice.randrange(LENGTH))
+    return FAILURE if kind == "failing" else str(at.dice.randrange(LENGTH))
 
 
 class Callee(NamedTuple):
@@ -258,10 +265,12 @@ def function_name(function: Function, at: Scope) -> str:
 
 def applied(callee: Callee, at: Scope, depth: int) -> str:
     name, (parameters, outputs, raises), hints = callee
-    arguments = [
-        f"{wanted.word} {argument(wanted, hint, at, depth)}"
-        for wanted, hint in zip_longest(parameters, hints)
-    ]
+    arguments: list[str] = []
+    for wanted, hint in zip_longest(parameters, hints):
+        # The temporaries of the earlier arguments are then never passed.
+        interrupts = wanted == NUMBER and at.handled and any("(" in text for text in arguments)
+        text = FAILURE if interrupts and at.dice.chance(0.7) else argument(wanted, hint, at, depth)
+        arguments.append(f"{wanted.word} {text}")
     places = targets(outputs, at)
     texts = [f"{o.access} {spell(p, at, depth)}" for o, p in zip(outputs, places, strict=False)]
     share_globals(name, places, at)
@@ -274,8 +283,12 @@ def applied(callee: Callee, at: Scope, depth: int) -> str:
 
 
 def argument(wanted: Holding, hint: Place | None, at: Scope, depth: int) -> str:
-    if hint and at.dice.choose({"named": 3, "returned": 1, "created": 0.5}) == "named":
-        return given(hint, wanted, at, depth)
+    if hint and can_give(hint, wanted, at.universe):
+        kind = at.dice.choose({"named": 3, "returned": nesting_odds(depth), "other": 0.7})
+        if kind == "named":
+            return given(hint, wanted, at, depth)
+        if kind == "returned":
+            return first_of(partial(call, wanted, at, depth - 1), partial(value, wanted, at, 0))
     return value(wanted, at, depth)
 
 
@@ -289,12 +302,13 @@ def share_globals(name: str, targets: list[Place], at: Scope) -> None:
 
 def targets(outputs: tuple[Holding, ...], at: Scope) -> list[Place]:
     """The last may be left out. Where two outputs can have one target, they often do."""
-    if len(outputs) > 1 and outputs[-1].access == outputs[-2].access and at.dice.chance(0.7):
+    are_alike = len(outputs) > 1 and outputs[-1].access == outputs[-2].access
+    if are_alike and at.dice.chance(0.75 if outputs[-1].access in ("var", "weak") else 0.15):
         last = target(outputs[-1], at, in_field=0.8)
         if takes(last, outputs[-2], at):
             same = first_of(partial(alias, last, at), lambda: last)
             return [*(target(output, at) for output in outputs[:-2]), same, last]
-    count = len(outputs) - at.dice.chance(0.65)
+    count = len(outputs) - at.dice.chance(0.55)
     return [target(output, at) for output in outputs[: max(count, 0)]]
 
 
@@ -321,7 +335,9 @@ def target(output: Holding, at: Scope, in_field: float = 0.15) -> Place:
             raise Stuck
         return at.hoist(output._replace(type=type))
 
-    makers = [of_new_holder] * at.dice.chance(in_field)
+    makers: list[Callable[[], Place]] = [of_new_holder] * at.dice.chance(in_field)
+    if output.access == "weak" and not output.type.mentions(UNKNOWN) and at.dice.chance(0.4):
+        makers.append(partial(at.module.witness, output.type))
     known = [partial(at.pick, lambda place: takes(place, output, at))] * at.dice.chance(0.6)
     return first_of(*makers, *known, fresh)
 

@@ -7,7 +7,7 @@ from . import control, events
 from . import expressions as make
 from .lines import MARK, Line
 from .probes import probe_all
-from .scope import Module, Place, Scope, Stuck, first_of, variable
+from .scope import Module, Place, Scope, Stuck, can_give, first_of, variable
 from .types import NUMBER, OWNERS, Holding, Signature
 
 
@@ -43,13 +43,9 @@ def body(signature: Signature, fails: bool, at: Scope) -> str:
     shared = at.focus
     if dice.chance(0.2):
         control.statement(at)
-    # Owners come first, so that the other outputs can point into them.
-    for output in sorted(outputs, key=lambda place: place.holding.access not in OWNERS):
-        try:
-            give(output, at)
-        except Stuck:
-            at.emit(f'raise{MARK} "nothing to give"')
-            return text
+    late = [output for output in outputs if output.holding.access == "user" and dice.chance(0.8)]
+    if not give_all([output for output in outputs if output not in late], at):
+        return text
     # The caller's globals are a second way to what the function is given.
     for place in list(at.module.globals):
         if place.text in shared and dice.chance(0.5):
@@ -61,6 +57,9 @@ def body(signature: Signature, fails: bool, at: Scope) -> str:
             control.episode(at, is_new=False)
         else:
             control.event(at, events.WEIGHTS | {"destroy": 8})
+    at.focus, at.subject = shared + tuple(output.root for output in outputs), None
+    if not give_all(late, at):
+        return text
     probe_all([place for place in inputs + outputs if dice.chance(0.7)], at)
     for output in outputs:
         if output.holding.is_object and dice.chance(0.6):
@@ -73,10 +72,38 @@ def body(signature: Signature, fails: bool, at: Scope) -> str:
     return text
 
 
+def give_all(outputs: list[Place], at: Scope) -> bool:
+    """Whether the block can go on. Owners come first, so that the others can point into them."""
+    for output in sorted(outputs, key=lambda place: place.holding.access not in OWNERS):
+        try:
+            give(output, at)
+        except Stuck:
+            at.emit(f'raise{MARK} "nothing to give"')
+            return False
+    return True
+
+
+def lasting(wanted: Holding, at: Scope) -> str:
+    """A `user` whose object may outlive the function."""
+
+    def of_new_global() -> Place:
+        holder = at.module.add_global(Holding("owner", wanted.type, True))
+        at.emit(f"{holder.text} := {make.new_value(holder.holding, at, 0)}")
+        return holder
+
+    def suits(place: Place) -> bool:
+        is_local = place.root.startswith("v") and place.start.holding.access != "user"
+        return not is_local and can_give(place, wanted, at.universe)
+
+    return make.given(first_of(partial(at.pick, suits, True), of_new_global), wanted, at, 0)
+
+
 def give(output: Place, at: Scope) -> None:
     held = output.holding
     is_new = at.dice.chance({"owner": 0.6, "strong": 0.6, "weak": 0.4}.get(held.access, 0))
     makers = [partial(make.new_value, held, at, 1)] * is_new + [partial(make.value, held, at, 1)]
+    if held.access == "user" and at.dice.chance(0.8):
+        makers.insert(0, partial(lasting, held, at))
     text = "1" if held == NUMBER and at.dice.chance(0.8) else first_of(*makers)
     at.emit(f"{output.text} := {text}")
     at.know(output.text, held)

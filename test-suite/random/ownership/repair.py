@@ -16,6 +16,7 @@ from .probes import SUPPORT
 ROUNDS = 12
 PATIENT_ROUNDS = 2
 """langc reports one bad use of a variable at a time. After these, its later uses go too."""
+PROBE = re.compile(r"\.(look|note)")
 FILE = re.compile(r"program-(\d+)\.src")
 
 
@@ -67,11 +68,11 @@ def check(seeds: list[int], langc: Path, folder: Path) -> dict[int, list[Refusal
 
 
 def blamed(refusal: Refusal, listing: list[Line], is_patient: bool, dice: Dice) -> Iterator[Line]:
-    """Mostly the line of the fault. Dropping its cause instead lets the use meet other events."""
+    """The line of the fault, or that of its cause, which lets the use meet other events."""
     fault, *others = (listing[min(number, len(listing)) - 1] for number in refusal.lines)
     causes = [line for line in others if is_statement(line) and not line.declares]
     if is_statement(fault):
-        if causes and dice.chance(0.7 if fault.declares else 0.1):
+        if causes and dice.chance(0.1 if PROBE.search(fault.text) else 0.6):
             yield causes[-1]
             return
         yield fault

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar
 
@@ -123,6 +124,8 @@ class Scope:
     focus: tuple[str, ...] = ()
     """The roots that are to be named again and again."""
     subject: Place | None = None
+    avoided: set[str] | None = None
+    """The roots that this statement has named, if it takes care not to name them again."""
     lines: list[Line] = field(default_factory=list)
     places: list[Place] = field(default_factory=list)
 
@@ -154,6 +157,15 @@ class Scope:
     def attend(self, subject: Place) -> None:
         self.subject, self.focus = subject, (subject.root, *self.focus[:1])
 
+    @contextmanager
+    def statement(self) -> Iterator[None]:
+        """Half of all statements keep clear of the rule about naming a path twice."""
+        self.avoided = set() if self.dice.tends("wary", 0.5) else None
+        try:
+            yield
+        finally:
+            self.avoided = None
+
     def pick(self, suits: Callable[[Place], object], named: bool = False) -> Place:
         """Mostly the subject, or a place near it. Unless `named`, it may be in a temporary.
 
@@ -164,9 +176,14 @@ class Scope:
         weights = [place.weight * self.interest(place) for place in places]
         if self.dice.random() >= sum(weights):
             raise Stuck
-        return self.dice.choices(places, weights)[0]
+        place = self.dice.choices(places, weights)[0]
+        if self.avoided is not None and place.root != TEMPORARY:
+            self.avoided.add(place.root)
+        return place
 
     def interest(self, place: Place) -> float:
+        if self.avoided and place.root in self.avoided:
+            return 0
         if place.root in self.focus:
             return 24 if place == self.subject else 8
         # Another scenario's global is mostly empty.

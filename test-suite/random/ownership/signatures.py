@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from . import records
 from .scope import Function, Place, Scope, Stuck, can_assign, can_give
-from .types import BOOL, BYTE, CHAR, ITEM, LONG, NUMBER, OWNERS, UNKNOWN, Holding
+from .types import BOOL, BYTE, CHAR, ITEM, LONG, NUMBER, OWNERS, UNKNOWN, Holding, Signature
 
 MOST_FUNCTIONS = 12
 
@@ -25,10 +25,17 @@ def invent(result: Holding | None, at: Scope, exactly: bool) -> Invention:
     outputs = [result if exactly else narrower(result, at)] if result else []
     while len(outputs) < 2 + dice.chance(0.1) and dice.tends("outputs", 0.3):
         outputs.insert(0, output_beside(outputs, at))
+    # The end of an owning parameter mostly makes a `user` output stale.
+    if any(output.access == "user" for output in outputs) and dice.chance(0.85):
+        pairs = [pair for pair in pairs if pair[0].access not in OWNERS]
     parameters = tuple(holding for holding, _ in pairs)
     if any(h.type.mentions(ITEM) or h.type.mentions(UNKNOWN) for h in (*parameters, *outputs)):
         raise Stuck
     signature = records.with_errors(parameters, tuple(outputs), dice)
+    # Where the callee cannot raise, a handler shows what the other operands have left.
+    if at.handled and not exactly and dice.chance(0.4):
+        optional = tuple(output._replace(conditional=output.is_object) for output in outputs)
+        signature = Signature(parameters, optional)
     fails = signature.raises and dice.tends("fails", 0.3 if at.handled else 0.02)
     focus = tuple(root for root in at.focus if root.startswith("g"))
     module.functions.append(Function(dice.name("f"), signature, at.depth + 1, focus, fails))
