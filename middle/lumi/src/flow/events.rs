@@ -147,8 +147,9 @@ pub struct Deletion {
 pub enum Deleted {
     /// All that the type holds. It `escapes` if it belongs to the function's delete set.
     Whole { shape: ShapeId, by: Action, escapes: bool },
-    /// An object of a block, for the users that are tied to that block.
-    Tied { shape: ShapeId, depth: Depth, by: Expiry },
+    /// An object of a block, for the users that are tied to that block. Only an event from the
+    /// index `since` on can have pointed one of them into it.
+    Tied { shape: ShapeId, depth: Depth, by: Expiry, since: u32 },
     /// The objects of the outermost block, when the function runs off its end.
     Shallow(ShapeId),
     /// The delete set of what runs, with the arguments of the receiver's type.

@@ -60,6 +60,8 @@ struct Solver<'s> {
     /// The start of each loop that is open.
     loops: Vec<usize>,
     is_stable: bool,
+    /// For each slot, the assignment that has last tied it to a block.
+    tied_at: Vec<usize>,
     findings: Findings,
 }
 
@@ -72,6 +74,7 @@ impl<'s> Solver<'s> {
             heads: FxHashMap::default(),
             loops: Vec::new(),
             is_stable: true,
+            tied_at: vec![0; slots.count],
             findings: Findings::default(),
         }
     }
@@ -151,6 +154,9 @@ impl<'s> Solver<'s> {
                     Tie::Like(other) => slots.at(other, index).and_then(|other| state.tie(other)),
                 };
                 state.assign(slot, depth);
+                if depth.is_some() {
+                    self.tied_at[slot] = index;
+                }
             }
             Event::Lose(watch, Loss::CallRaised, _) => state.stale.insert(slots.at(watch, index)?),
             Event::Lose(watch, ..) => {
@@ -166,9 +172,12 @@ impl<'s> Solver<'s> {
                     self.findings.faults.insert(index, Fault::Stale);
                 }
             }
-            Event::Delete(Deletion { what: Deleted::Tied { depth, .. }, .. }) => {
+            Event::Delete(Deletion { what: Deleted::Tied { depth, since, .. }, .. }) => {
                 for users in slots.hit_by(index) {
-                    let expired = state.tied_to(depth)? & users;
+                    let expired: FixedBitSet = (state.tied_to(depth)? & users)
+                        .ones()
+                        .filter(|&slot| self.tied_at[slot] >= since as usize)
+                        .collect();
                     if !expired.is_clear() {
                         state.stale.union_with(&expired);
                         self.findings.expired.entry(index).or_default().union_with(&expired);

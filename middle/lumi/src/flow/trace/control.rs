@@ -1,7 +1,7 @@
 //! Statements, and the control flow between them.
 
 use super::Tracer;
-use super::scopes::{Entries, Entry, Exit};
+use super::scopes::{Entry, Exit, Handler};
 use crate::flow::events::*;
 use crate::tree::{
     Access, Block, Callee, Case, Catch, Expr, Iteration, LocalId, Statement, StatementKind,
@@ -37,11 +37,11 @@ impl Tracer<'_, '_> {
                 self.header(condition);
                 let skipped = self.new_exit();
                 self.branch(skipped);
-                self.either(then, skipped, otherwise, Entries::default());
+                self.either(then, skipped, otherwise, None);
             }
             StatementKind::Attempt { attempt, on_ok, on_error } => {
                 let failed = self.handled(|this| this.statement(attempt));
-                self.either(on_ok, failed.exit, on_error, failed.leftovers);
+                self.either(on_ok, failed.exit, on_error, Some(&failed));
             }
             StatementKind::Try { body, catch } => self.try_catch(body, catch.as_ref()),
             StatementKind::Block(block) => self.block(block),
@@ -77,7 +77,7 @@ impl Tracer<'_, '_> {
                 let failed = self.handled(|this| this.statement(attempt));
                 self.raise();
                 self.land(failed.exit);
-                self.add_entries(failed.leftovers);
+                self.add_leftovers(&failed);
                 if message.is_some() {
                     self.may_raise();
                 }
@@ -99,12 +99,18 @@ impl Tracer<'_, '_> {
         }
     }
 
-    /// `first` runs from here, and `second` from `other`, where the block has `leftovers` too.
-    fn either(&mut self, first: &Block, other: Exit, second: &Block, mut leftovers: Entries) {
+    /// `first` runs from here, and `second` from `other`, which may be the exit of a `handler`.
+    fn either(
+        &mut self,
+        first: &Block,
+        other: Exit,
+        second: &Block,
+        mut handler: Option<&Handler>,
+    ) {
         self.block(first);
-        // If `second` jumps away, the code that follows never meets them.
-        if !jumps_away(second) {
-            self.add_entries(std::mem::take(&mut leftovers));
+        // If `second` jumps away, the code that follows never meets what an error has left.
+        if let Some(handler) = handler.take_if(|_| !jumps_away(second)) {
+            self.add_leftovers(handler);
         }
         if second.is_empty() {
             return self.land(other);
@@ -113,7 +119,7 @@ impl Tracer<'_, '_> {
         self.jump(end);
         self.land(other);
         self.enter();
-        self.add_entries(leftovers);
+        handler.into_iter().for_each(|handler| self.add_leftovers(handler));
         self.statements(second);
         self.leave();
         self.land(end);

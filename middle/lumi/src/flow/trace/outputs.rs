@@ -165,7 +165,7 @@ impl Tracer<'_, '_> {
             for depth in outermost..=self.depth() {
                 let event = self.trace.events.len();
                 self.replaced_locals.extend(place.whole_local().map(|local| (event, local)));
-                self.delete(Deleted::Tied { shape, depth, by: Expiry::Output }, span);
+                self.delete(Deleted::Tied { shape, depth, by: Expiry::Output, since: 0 }, span);
             }
         }
         targets.iter().for_each(|target| self.release(target.holder, Usage::Holder));

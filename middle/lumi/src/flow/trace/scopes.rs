@@ -23,25 +23,11 @@ pub enum Entry {
         shape: ShapeId,
         by: Expiry,
         home: Depth,
+        since: u32,
     },
     Parameter(ShapeId),
     /// The loan of a `temp` variable that outlives the block.
     Loan(WatchId),
-}
-
-/// In the order in which they were first added.
-#[derive(Default)]
-pub struct Entries {
-    list: Vec<(Entry, Span)>,
-    known: FxHashSet<Entry>,
-}
-
-impl Entries {
-    pub fn add(&mut self, entry: Entry, span: Span) {
-        if self.known.insert(entry) {
-            self.list.push((entry, span));
-        }
-    }
 }
 
 /// A label, and the depth at which it stands.
@@ -54,9 +40,10 @@ pub struct Exit {
 pub struct Handler {
     pub exit: Exit,
     /// What the errors that come here leave in the handler's own block.
-    pub leftovers: Entries,
+    pub leftovers: Vec<Temporary>,
+    pub known: FxHashSet<Temporary>,
     /// The event that leads to the handler if nothing else does.
-    start: usize,
+    pub start: usize,
     is_reached: bool,
 }
 
@@ -74,7 +61,8 @@ struct Rung {
 
 #[derive(Default)]
 pub struct Scope {
-    entries: Entries,
+    entries: Vec<(Entry, Span)>,
+    known: FxHashSet<Entry>,
     rungs: Vec<Rung>,
     pub lent: Vec<LocalId>,
 }
@@ -117,7 +105,7 @@ impl Tracer<'_, '_> {
             return exit.label;
         }
         let scope = self.scope();
-        let entries = scope.entries.list.len();
+        let entries = scope.entries.len();
         let mut level = scope.rungs.iter().rev().take_while(|rung| rung.entries == entries);
         if let Some(rung) = level.find(|rung| rung.exit == exit) {
             return rung.label;
@@ -128,11 +116,10 @@ impl Tracer<'_, '_> {
     }
 
     pub(super) fn add_entry(&mut self, entry: Entry, span: Span) {
-        self.scope().entries.add(entry, span);
-    }
-
-    pub(super) fn add_entries(&mut self, entries: Entries) {
-        entries.list.into_iter().for_each(|(entry, span)| self.add_entry(entry, span));
+        let scope = self.scope();
+        if scope.known.insert(entry) {
+            scope.entries.push((entry, span));
+        }
     }
 
     pub(super) fn enter(&mut self) {
@@ -141,8 +128,7 @@ impl Tracer<'_, '_> {
 
     pub(super) fn leave(&mut self) {
         let depth = self.depth();
-        let Some(Scope { entries, mut rungs, lent }) = self.scopes.pop() else { return };
-        let entries = entries.list;
+        let Some(Scope { entries, mut rungs, lent, .. }) = self.scopes.pop() else { return };
         for local in lent {
             self.locals[local].lent = None;
         }
@@ -170,13 +156,16 @@ impl Tracer<'_, '_> {
         for &(entry, span) in entries.iter().rev() {
             match entry {
                 Entry::Object(shape) => {
-                    self.delete(Deleted::Tied { shape, depth, by: Expiry::BlockEnd }, span);
+                    self.delete(
+                        Deleted::Tied { shape, depth, by: Expiry::BlockEnd, since: 0 },
+                        span,
+                    );
                     self.run_cleanups(shape, span);
                 }
                 Entry::Cleanups(shape) => self.run_cleanups(shape, span),
-                Entry::Leftover { shape, by, home } => {
+                Entry::Leftover { shape, by, home, since } => {
                     for depth in home..=depth {
-                        self.delete(Deleted::Tied { shape, depth, by }, span);
+                        self.delete(Deleted::Tied { shape, depth, by, since }, span);
                     }
                 }
                 Entry::Parameter(shape) => {
@@ -190,7 +179,7 @@ impl Tracer<'_, '_> {
     }
 
     pub(super) fn delete_outermost_objects(&mut self) {
-        for (entry, span) in self.scope().entries.list.clone() {
+        for (entry, span) in self.scope().entries.clone() {
             if let Entry::Object(shape) = entry {
                 self.delete(Deleted::Shallow(shape), span);
             }
@@ -205,7 +194,7 @@ impl Tracer<'_, '_> {
             Entry::Object(shape) | Entry::Cleanups(shape) => Some((shape, span)),
             _ => None,
         };
-        self.scope().entries.list[entries].iter().filter_map(object).collect()
+        self.scope().entries[entries].iter().filter_map(object).collect()
     }
 
     /// Traces `body` as handled code, and gives the handler that its errors go to.
@@ -213,7 +202,8 @@ impl Tracer<'_, '_> {
         let (exit, start) = (self.new_exit(), self.trace.events.len());
         self.handlers.push(Handler {
             exit,
-            leftovers: Entries::default(),
+            leftovers: Vec::new(),
+            known: FxHashSet::default(),
             start,
             is_reached: false,
         });
@@ -230,7 +220,7 @@ impl Tracer<'_, '_> {
     fn error_exit(&mut self) -> Option<Exit> {
         self.abandon_temporaries();
         let Some(handler) = self.handlers.last_mut() else {
-            self.entries_at_escape = self.scope().entries.list.len();
+            self.entries_at_escape = self.scope().entries.len();
             return None;
         };
         handler.is_reached = true;
@@ -248,7 +238,7 @@ impl Tracer<'_, '_> {
     pub(super) fn raise(&mut self) {
         let depth = self.depth();
         for Temporary { shape, span, .. } in self.viewed_by_handler() {
-            self.delete(Deleted::Tied { shape, depth, by: Expiry::Error }, span);
+            self.delete(Deleted::Tied { shape, depth, by: Expiry::Error, since: 0 }, span);
         }
         match self.error_exit() {
             Some(exit) => self.jump(exit),

@@ -4,28 +4,19 @@
 //! leaves that block at once; after `if-ok`, `if-error` and `assert-error` the block goes on.
 
 use super::Tracer;
-use super::scopes::Entry;
+use super::scopes::{Entry, Handler};
 use crate::flow::events::*;
 use crate::flow::types::ShapeId;
 use crate::tree::{Access, Holding};
 use langc_frontend::Span;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Temporary {
     pub shape: ShapeId,
     pub span: Span,
     is_strong: bool,
     /// The statement has since assigned a `user`, which may point into it.
     is_viewed: bool,
-}
-
-impl Temporary {
-    /// What it is to the block at `home`, which goes on without the statement.
-    fn as_leftover(self, home: Depth) -> Entry {
-        let by =
-            if self.is_viewed || self.is_strong { Expiry::Error } else { Expiry::ErrorIfShared };
-        Entry::Leftover { shape: self.shape, by, home }
-    }
 }
 
 impl Tracer<'_, '_> {
@@ -55,9 +46,17 @@ impl Tracer<'_, '_> {
         }
         let depth = self.depth();
         if let Some(handler) = self.handlers.last_mut().filter(|it| it.depth() == depth) {
-            for temporary in &self.in_flight {
-                handler.leftovers.add(temporary.as_leftover(depth), temporary.span);
-            }
+            let is_new = |temporary: &&Temporary| handler.known.insert(**temporary);
+            handler.leftovers.extend(self.in_flight.iter().filter(is_new));
+        }
+    }
+
+    /// Gives the current block what the errors of the handler leave. Their path goes on here.
+    pub(super) fn add_leftovers(&mut self, handler: &Handler) {
+        for &Temporary { shape, span, is_strong, is_viewed } in &handler.leftovers {
+            let by = if is_viewed || is_strong { Expiry::Error } else { Expiry::ErrorIfShared };
+            let since = if is_viewed { handler.start } else { self.trace.events.len() } as u32;
+            self.add_entry(Entry::Leftover { shape, by, home: handler.depth(), since }, span);
         }
     }
 }
