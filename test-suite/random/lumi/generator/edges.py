@@ -23,7 +23,7 @@ from .kernels import OFFSET, SIZE, SLACK, STRETCH
 BATCH_EDGES = [16, 64, 128, 256, 512, 1024, 2048]
 """Numbers of rounds at which an optimizer's batches may begin or end."""
 STREAM_EXTENTS = dict(zip(BATCH_EDGES, [8, 3, 1, 1, 1.5, 3, 0.7], strict=True))
-ROUNDS = 10_000
+ROUNDS = 14_000
 """About how many rounds all the runs of one search may take."""
 SIZES = [*[unsigned(32)] * 8, unsigned(16), unsigned(64), symmetric(32)]
 TOTALS = [unsigned(32), unsigned(64), symmetric(64), symmetric(32)]
