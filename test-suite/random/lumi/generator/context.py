@@ -1,8 +1,8 @@
 """Where the generator stands in the program that it is making."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
-from typing import TypeVar
+from dataclasses import dataclass, field, replace
+from typing import Any, TypeVar
 
 from lumi.model import items, places, statements, tree
 from lumi.model.ranges import require
@@ -36,6 +36,8 @@ class Context:
     """The objects that references may lead to."""
     barred: frozenset[str] = frozenset()
     """The methods and constructors that could recurse without end from here."""
+    memo: dict[object, Any] = field(default_factory=dict)
+    """What is slow to work out, and the same throughout the program."""
 
     @property
     def plain(self) -> bool:

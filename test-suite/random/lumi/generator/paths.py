@@ -53,14 +53,14 @@ def extend(
 
 
 def every(at: Context) -> list[Path]:
-    bindings = at.scope.variables.items()
-    roots = [(name, bound) for name, bound in bindings if name[0] == "x" or name == "self"]
-    return [
-        path
-        for name, bound in roots
-        if name not in at.scope.flow.spoiled
-        for path in extend(tree.Name(name), bound.type, bound.access, None, DEPTH, at)
-    ]
+    found: list[Path] = []
+    for name, bound in at.scope.variables.items():
+        if (name[0] == "x" or name == "self") and name not in at.scope.flow.spoiled:
+            if (key := (name, bound)) not in at.memo:
+                root = tree.Name(name)
+                at.memo[key] = list(extend(root, bound.type, bound.access, None, DEPTH, at))
+            found += at.memo[key]
+    return found
 
 
 def choose(paths: list[Path], at: Context, follows: bool = True) -> Path:
