@@ -1,9 +1,9 @@
 //! Loops of every kind.
 
-use super::calls::Receiver;
 use super::errors::Problem;
 use super::function::Lowerer;
 use super::layout::in_place;
+use super::outputs::Receiver;
 use super::regions::Home;
 use crate::tree::{Callee, Expr, Iteration, LocalId, Statement, TypeKind};
 use langc_ssa::{Block, Comparison, IntOp, Interval, Structured, Type, Value, Values};

@@ -22,6 +22,7 @@ mod loops;
 mod mocks;
 mod native;
 mod numbers;
+mod outputs;
 mod passing;
 mod places;
 mod references;

@@ -1,10 +1,10 @@
 //! The Lumi side of the shim. Every wrapper takes only pointers, so that C alone decides how its
 //! types travel: a reference is its address, and a primitive the address of a copy.
 
-use super::calls::Receiver;
 use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::layout::in_place;
+use super::outputs::Receiver;
 use super::places::{Place, Storage};
 use super::references::Reference;
 use super::unit::takes_pointers;
