@@ -99,7 +99,7 @@ class Generator:
         texts = {
             INTEGER: [str(dice.integer())] * 9 + ["007", "-0"],
             DIMENSION: self.dimensions,
-            DIRECTION: ["1", "-1"] * 5 + ["01"],
+            DIRECTION: ["1", "-1"] * 8 + ["01", "2"],
             TEST: ["", "0", "1", "00"],
         }
         return self.input(dice.choice(texts.get(kind, [dice.text()])))

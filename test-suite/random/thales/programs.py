@@ -138,8 +138,20 @@ class Drafter:
         if dice.chance(0.15):
             start, along = generator.values(CELL + expressions.DIMENSION, 1)
             return apply("walk", Constant("8"), start, along)
+        if dice.chance(0.15):
+            return self.crossing()
         name, function = dice.choice(list(generator.scope.items()))
         if isinstance(function, Function) and dice.chance(0.4):
             call = generator.call(name, function, 2)
             return call if isinstance(function.result, Function) else apply("print", call)
         return generator.statement(dice.randint(1, 4))
+
+    def crossing(self) -> tree.Expression:
+        """Compares a sum with its digits, where an integer changes its representation."""
+        dice, hidden = self.dice, self.generator.input
+        near, step = dice.choice([1, -1]) * 2 ** dice.choice([62, 62, 63]), dice.randint(-2, 2)
+        digits = str(near + dice.jitter())
+        total = apply("content", apply("+", hidden(str(int(digits) - step)), hidden(str(step))))
+        cut = dice.randint(0, len(digits))
+        joined = apply("concat", hidden(digits[:cut]), hidden(digits[cut:]))
+        return apply("print", apply(dice.choice(["=", "=", "-", "text<", "concat"]), total, joined))

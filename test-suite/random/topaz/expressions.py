@@ -257,7 +257,7 @@ class Expressions(ABC):
         maker = plan.types[name].find("make")
         parameters = list(maker.parameters.values()) if maker else []
         is_boxable = all(is_topaz(it) or it in (*CARRIED.values(), I16) for it in parameters)
-        if len(parameters) > 1 and is_boxable and depth > 0 and dice.chance(0.3):
+        if len(parameters) > 1 and is_boxable and depth > 0 and dice.chance(0.6):
             boxes = {bare: carrier for carrier, bare in CARRIED.items()} | {I16: "integer!"}
             items = tuple(
                 self.value(ANY if dice.dares() else boxes.get(it, it), 0) for it in parameters

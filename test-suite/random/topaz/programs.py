@@ -67,7 +67,9 @@ class Drafter:
         base = dice.choice(
             [ANY, ANY, dice.choice(["integer!", "string!", "block!"]), *plan.own_types * 2]
         )
-        properties = dice.some(0, 3, lambda: tree.Variable(dice.name("p"), plan.type()))
+        # A `block!` can give the arguments of a maker only if they have carriers.
+        drawn = plan.carried if dice.chance(0.3) else plan.type
+        properties = dice.some(0, 3, lambda: tree.Variable(dice.name("p"), drawn()))
         if dice.chance(0.3):
             properties += (tree.Variable(dice.name("p"), name),)
         type = Datatype(
