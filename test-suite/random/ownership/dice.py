@@ -8,9 +8,10 @@ THEMES: dict[str, dict[float, tuple[str, ...]]] = {
     "anything": {},
     "sequences": {
         100: ("sequences",),
-        4: ("store", "for"),
-        2: ("computed", "owner"),
-        0.3: ("wary",),
+        20: ("store",),
+        5: ("for", "computed", "owner", "local"),
+        4: ("named",),
+        0.2: ("wary", "outputs", "global", "var", "s-var", "returned", "failing"),
     },
     "interfaces": {
         1000: ("interface",),
@@ -30,7 +31,12 @@ THEMES: dict[str, dict[float, tuple[str, ...]]] = {
         2: ("failing", "calm", "owner", "strong", "assign result"),
     },
     "cleanups": {10: ("cleanup",), 3: ("global", "lively"), 2: ("destroy",)},
-    "startup": {1e6: ("startup",), 4: ("cleanup",), 3: ("fails", "created"), 2: ("failing",)},
+    "startup": {
+        1e6: ("startup",),
+        8: ("cleanup", "read", "fails"),
+        3: ("created",),
+        0.2: ("constructor",),
+    },
 }
 """The options whose odds each theme multiplies, by their factor."""
 SHARES = dict.fromkeys(THEMES, 1) | {"interfaces": 2, "generics": 2, "outputs": 2, "errors": 3}

@@ -150,7 +150,8 @@ def result_assignment(at: Scope) -> str:
 def store(at: Scope) -> str:
     place = at.pick(lambda p: p.holding.type == BYTE)
     operator = at.dice.choice([":=", ":=", "wraparound+="])
-    return f"{make.spell(place, at)} {operator} {make.number(at)}"
+    depth = 0 if INDEX in place.text and at.dice.chance(0.7) else make.DEPTH
+    return f"{make.spell(place, at)} {operator} {make.number(at, depth)}"
 
 
 def method_call(at: Scope) -> Place | None:
@@ -194,6 +195,10 @@ def keep_result(at: Scope) -> Place:
     near = at.pick(lambda p: p.holding.is_object or p.holding.type == LONG, named=True).holding
     if near.is_object and (near.access not in records.OUTPUT_ACCESSES or at.dice.chance(0.7)):
         near = records.reference(wider(near.type, "user", at), records.OUTPUT_ACCESSES, at.dice)
+    # With the type of a field, the output can also have that field for its target.
+    fields = [p.holding for p in at.module.temporaries if p.holding.access == near.access == "weak"]
+    if fields and at.dice.chance(0.7):
+        near = at.dice.choice(fields)
     return at.declare(near, f"({near.word} {make.call(near, at, 1)})")
 
 

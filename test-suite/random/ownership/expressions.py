@@ -54,6 +54,8 @@ def spell(place: Place, at: Scope, depth: int = DEPTH) -> str:
         fresh = root.access == "owner" and (depth <= 0 or at.dice.chance(0.6))
         start = creation(root.type, at, depth - 1) if fresh else call(root, at, depth - 1, True)
         text = text.replace(TEMPORARY, start).replace(MARK * 2, MARK)
+    if INDEX in text and at.avoided is None and place.root != TEMPORARY:
+        at.attend(place.start)
     while INDEX in text:
         is_plain = depth <= 0 or at.dice.chance(0.4)
         index = str(at.dice.randrange(LENGTH)) if is_plain else number(at, depth)
@@ -308,7 +310,7 @@ def targets(outputs: tuple[Holding, ...], at: Scope) -> list[Place]:
         if takes(last, outputs[-2], at):
             same = first_of(partial(alias, last, at), lambda: last)
             return [*(target(output, at) for output in outputs[:-2]), same, last]
-    count = len(outputs) - at.dice.chance(0.55)
+    count = len(outputs) - at.dice.chance(0.9 if outputs[-1:] == (NUMBER,) else 0.55)
     return [target(output, at) for output in outputs[: max(count, 0)]]
 
 

@@ -100,7 +100,7 @@ def lasting(wanted: Holding, at: Scope) -> str:
 
 def give(output: Place, at: Scope) -> None:
     held = output.holding
-    is_new = at.dice.chance({"owner": 0.6, "strong": 0.6, "weak": 0.4}.get(held.access, 0))
+    is_new = at.dice.chance({"owner": 0.6, "strong": 0.6, "weak": 0.6}.get(held.access, 0))
     makers = [partial(make.new_value, held, at, 1)] * is_new + [partial(make.value, held, at, 1)]
     if held.access == "user" and at.dice.chance(0.8):
         makers.insert(0, partial(lasting, held, at))

@@ -117,7 +117,9 @@ def cleanup(record: Record, module: Module) -> Line:
     at.depth = 2
     at.lines.append(guard(False))
     roots = [place for place in module.globals if not place.holder]
-    probe_all(own_fields(record, module) + module.dice.sample(roots, min(len(roots), 3)), at)
+    # A global that cannot be empty has no value until its initializer has ended.
+    seen = [p for p in roots if not p.holding.conditional or module.dice.chance(3 / len(roots))]
+    probe_all(own_fields(record, module) + seen, at)
     if roots and module.dice.chance(0.4):
         at.attend(module.dice.choice(roots))
         control.event(at, events.WEIGHTS | {"destroy": 15})

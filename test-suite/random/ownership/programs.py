@@ -45,16 +45,19 @@ def uncalled_methods(program: Block) -> set[Line]:
 def initialized_globals(module: Module) -> list[Line]:
     """Every initializer and every function can name all of them."""
     dice, places, lines = module.dice, [], []
-    for _ in range(dice.randint(2, 4)):
-        access = dice.weighted({"owner": 4, "strong": 2, "var": 2})
+    for n in range(dice.randint(2, 4)):
+        access = dice.weighted({"owner": 4, "strong": 2, "var": 1.5})
         holding = Holding(
             access, dice.choice(module.universe.pool), access != "var" and dice.chance(0.2)
         )
-        places.append(variable(dice.name("g"), NUMBER if dice.chance(0.3) else holding, 2))
+        places.append(
+            variable(dice.name("g"), NUMBER if dice.chance(0.7 / (n + 1)) else holding, 2)
+        )
     for n, place in enumerate(places):
         later = places[n:] if dice.chance(0.15) else []
         seen = [part for other in later for part in places_in(other, module.universe)]
-        at = Scope(module, may_raise=True, has_locals=False, places=seen, handled=dice.chance(0.4))
+        may_fail = dice.chance(0.7 if place is places[-1] else 0.1)
+        at = Scope(module, may_raise=True, has_locals=False, places=seen, handled=may_fail)
         held = place.holding
         with suppress(Stuck):
             if held.is_object and held.access == "var":
@@ -62,7 +65,7 @@ def initialized_globals(module: Module) -> list[Line]:
                 arguments = make.construction(held.type, at, 2)
                 text = f"({arguments})" * bool(arguments) + MARK * raises
             else:
-                makers = [partial(make.call, held, at)] * dice.chance(0.6)
+                makers = [partial(make.call, held, at)] * 3 * dice.chance(0.9 if may_fail else 0.3)
                 text = f"({held.word} {first_of(*makers, partial(make.value, held, at))})"
             lines.append(Line(f"{held} {place.text}{text}", declares=place.text))
             module.globals += places_in(place, module.universe)

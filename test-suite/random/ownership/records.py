@@ -31,7 +31,7 @@ def any_universe(dice: Dice) -> Universe:
     is_generic, has_interface = dice.tends("generic", 0.05), dice.tends("interface", 0.12)
     if not is_generic and dice.tends("sequences", 0.4):
         builtins = [STRING, array_of(BYTE), array_of(BYTE), array_of(STRING)]
-        universe.pool.append(dice.choice(builtins))
+        universe.pool += [dice.choice(builtins)] * (1 + 3 * dice.tends("sequences", 0.05))
     size = dice.choice([2, 2, 3]) if is_generic or dice.tends("family", 0.45) else 1
     family = add_family(universe, size, dice)
     if has_interface:
@@ -91,7 +91,7 @@ def add_constructor(universe: Universe, record: Record, dice: Dice) -> None:
     is_needed = any(not h.conditional or h.type.mentions(ITEM) for h in references) or any(
         h.access.endswith("var") and universe.constructor(h.type) for h in record.fields.values()
     )
-    if is_needed or dice.chance(0.7 if record.base else 0.5):
+    if is_needed or dice.tends("constructor", 0.7 if record.base else 0.5):
         inherited = universe.constructor(record.base) if record.base else None
         given = [h for h in references if h.type.mentions(ITEM) or dice.chance(0.35)]
         parameters = (*(inherited.parameters if inherited else ()), *given)

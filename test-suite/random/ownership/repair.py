@@ -10,7 +10,7 @@ from runner.compiler import BUILD_SECONDS, execute, write
 from runner.dice import Dice
 from runner.mode import Layout
 
-from .lines import Block, Line, names, without, written
+from .lines import Block, Line, is_initialized, names, without, written
 from .probes import SUPPORT
 
 ROUNDS = 12
@@ -72,7 +72,8 @@ def blamed(refusal: Refusal, listing: list[Line], is_patient: bool, dice: Dice) 
     fault, *others = (listing[min(number, len(listing)) - 1] for number in refusal.lines)
     causes = [line for line in others if is_statement(line) and not line.declares]
     if is_statement(fault):
-        if causes and dice.chance(0.1 if PROBE.search(fault.text) else 0.6):
+        odds = 1 if is_initialized(fault) else 0.1 if PROBE.search(fault.text) else 0.6
+        if causes and dice.chance(odds):
             yield causes[-1]
             return
         yield fault

@@ -74,7 +74,7 @@ def narrower(wanted: Holding, at: Scope, same_access: bool = False) -> Holding:
     if not same_access and dice.chance(0.25):
         access = dice.choice(others.get(access, ["owner"]))
     types = [t for t in at.universe.pool if t != wanted.type and at.universe.converts(t, wanted)]
-    type = dice.choice(types) if types and dice.chance(0.6 if same_access else 0.3) else wanted.type
+    type = dice.choice(types) if types and dice.chance(0.7 if same_access else 0.2) else wanted.type
     return Holding(access, type, wanted.conditional and (dice.is_calm or dice.chance(0.5)))
 
 
