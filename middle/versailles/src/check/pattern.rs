@@ -139,14 +139,24 @@ impl Checker<'_> {
 
     fn value_pattern(&mut self, pattern: &ast::Expr, ty: &Type) -> Pattern {
         let expected = Expected { ty: self.widened(ty), is_explicit: true };
-        let mut value =
+        let value =
             self.expression(pattern, Some(&expected).filter(|_| self.context.is_reversible));
         let errors = self.diagnostics.len();
         self.require_comparable(ty, &value.ty, pattern.span);
-        if self.context.is_reversible && self.diagnostics.len() == errors {
-            value = self.convert_explicitly(value, ty);
+        let equal = |value| Pattern::new(PatternKind::Equal(value), ty.clone(), pattern.span);
+        if !self.context.is_reversible || self.diagnostics.len() > errors {
+            return equal(value);
         }
-        Pattern::new(PatternKind::Equal(value), ty.clone(), pattern.span)
+        let converted = self.convert_explicitly(value.clone(), ty);
+        let up = match &converted.kind {
+            ExprKind::Converted(_, _, Some(mapping)) if converted != value => mapping.clone(),
+            _ => return equal(converted),
+        };
+        // Matching only compares. The conversion, which may fail, is for the way back.
+        let down = self.mapping(ty, pattern.span, |_, matched| matched);
+        let (inner, arrow) = (equal(value), Arrow::Inverse);
+        let kind = PatternKind::Through { inner, down, up: Some(up), arrow };
+        Pattern::new(kind, ty.clone(), pattern.span)
     }
 
     fn tuple_pattern(&mut self, parts: &[ast::Part], ty: &Type, span: Span) -> Pattern {
