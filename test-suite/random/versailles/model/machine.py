@@ -8,6 +8,7 @@ from functools import partial
 from runner.mode import Invalid
 
 from . import prelude, tree, types
+from .linear import in_order, mismatch, payload_of, undo
 from .tree import Expression
 from .types import Type
 from .values import (
@@ -72,9 +73,15 @@ class Machine:
         with self:
             return self.compute(node, variables)
 
-    def match(self, pattern: Expression, value: Value, variables: Variables) -> None:
+    def match(
+        self, pattern: Expression, value: Value, variables: Variables, place: Type | None = None
+    ) -> None:
+        """`place` is the stated type that the pattern would meet as an expression."""
         with self:
-            self.take_apart(pattern, value, variables)
+            if pattern.binders:
+                self.take_apart(pattern, convert(value, pattern.type), variables, place)
+            elif (expected := self.evaluate(pattern, variables)) != value:
+                raise mismatch(expected, place or pattern.type)
 
     def compute(self, node: Expression, variables: Variables) -> Value:
         value = partial(self.evaluate, variables=variables)
@@ -210,24 +217,24 @@ class Machine:
         self.run(case.statements, variables, direction=-1 if back else 1)
         return self.evaluate(case.pattern if back else case.body, variables)
 
-    def take_apart(self, pattern: Expression, value: Value, variables: Variables) -> None:
-        if not pattern.binders:
-            require(self.evaluate(pattern, variables) == value, NO_MATCH)
-            return
-        value = convert(value, pattern.type)
+    def take_apart(
+        self, pattern: Expression, value: Value, variables: Variables, place: Type | None
+    ) -> None:
         match pattern:
             case tree.Bind(_, name):
                 variables[name] = value
             case tree.TupleOf(_, parts):
-                for part, component in zip(parts, value.parts, strict=True):
-                    self.match(part, component, variables)
-            case tree.ListOf(_, items):
+                places = place.parts if isinstance(place, types.Tuple) else [None] * len(parts)
+                for part, component, own in zip(parts, value.parts, places, strict=True):
+                    self.match(part, component, variables, own)
+            case tree.ListOf(types.List(stated), items):
                 singles = sum(not isinstance(item, tree.Splice) for item in items)
                 rest = len(value) - singles
                 require(rest >= 0 if singles < len(items) else rest == 0, NO_MATCH)
                 for item in items:
                     is_list = isinstance(item, tree.Splice)
-                    self.match(item, value[:rest] if is_list else value[0], variables)
+                    piece, own = (value[:rest], None) if is_list else (value[0], stated)
+                    self.match(item, piece, variables, own)
                     value = value[rest if is_list else 1 :]
             case tree.Splice(_, inner):
                 self.match(inner, value, variables)
@@ -236,14 +243,15 @@ class Machine:
             case tree.Bounded(_, inner):
                 self.match(inner, self.bounded(pattern, value, variables), variables)
             case tree.When(_, inner, condition):
-                self.match(inner, value, variables)
+                self.match(inner, value, variables, place)
                 require(self.evaluate(condition, variables), ASSERTION_FAILED)
             case tree.Unary(_, operator, inner):
                 self.match(inner, -value if operator == "-" else not value, variables)
             case tree.Call(_, callee, inner):
                 assert isinstance(callee.type, types.Function)
                 value = convert(value, callee.type.output)
-                self.match(inner, self.evaluate(callee, variables).reversed()(value), variables)
+                value = self.evaluate(callee, variables).reversed()(value)
+                self.match(inner, value, variables, callee.type.input)
             case tree.Binary(_, _, left, right):
                 inner, fixed = (left, right) if left.binders else (right, left)
                 self.match(inner, undo(pattern, value, self.evaluate(fixed, variables)), variables)
@@ -324,45 +332,3 @@ class Machine:
         variables = dict(outer)
         self.run((statement,), variables)
         return variables[name]
-
-
-def in_order(whole: Expression, operands: Sequence[Callable[[], Value]]) -> list[Value]:
-    """From left to right. A linear expression has no such order, so any of its failures will do."""
-    if not whole.binders:
-        return [operand() for operand in operands]
-    values, messages = [], set[str]()
-    for operand in operands:
-        try:
-            values.append(operand())
-        except Failure as failure:
-            messages |= failure.messages
-    if messages:
-        raise Failure(*messages)
-    return values
-
-
-def payload_of(name: str, value: Tagged) -> Value:
-    require(value.name == name, NO_MATCH)
-    return value.payload
-
-
-def undo(pattern: tree.Binary, result: Value, known: Value) -> Value:
-    """The operand that holds the binders."""
-    is_left = bool(pattern.left.binders)
-    match pattern.operator:
-        case "+":
-            return operate("-", result, known)
-        case "-":
-            return operate("+", result, known) if is_left else operate("-", known, result)
-        case "*":
-            require(known != 0 and (pattern.type == types.NUMBER or result % known == 0), NO_MATCH)
-            return operate("/", result, known)
-        case "/":
-            require(known != 0, NO_MATCH)
-            return operate("*", result, known)
-        case "++":
-            cut = len(result) - len(known) if is_left else len(known)
-            front, back = result[:cut], result[cut:]
-            require(cut >= 0 and known == (back if is_left else front), NO_MATCH)
-            return front if is_left else back
-    return operate("xor", result, known)
