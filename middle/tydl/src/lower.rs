@@ -62,13 +62,13 @@ pub fn dump_program(
     define(description, plan, dump, sources, &mut out);
     let body = out.declare(".dump", &[], &[]);
     let mut code = Code::new(&mut out, body, "main");
-    let text = code.start_text();
-    code.runtime(Runtime::ReadAll, &[text]);
-    let mut args = code.runtime(Runtime::TextFinish, &[text]);
+    let input = code.start_guarded_text();
+    code.runtime(Runtime::ReadAll, &[input.text]);
+    let mut args = code.runtime(Runtime::TextFinish, &[input.text]);
     // The entry prints the error, so here it counts as caught.
     args.push(code.int(true));
     code.invoke(Callee::Direct(dump), &args);
-    code.runtime(Runtime::TextDrop, &[text]);
+    code.end_text(input);
     code.return_values(&[]);
     code.finish();
     out.add_main(body);
@@ -187,12 +187,12 @@ impl Lowerer<'_, '_> {
                     self.code.runtime(Runtime::FormatInt, &[room, size, magnitude, is_negative])[0],
                 ]
             }
-            // It is short enough to stay inside the text, which so has nothing to free.
             Output::Number(real) => {
-                let (text, number) = (self.code.start_text(), self.value(real));
-                self.code.add_real(text, number);
-                let finished = self.code.runtime(Runtime::TextFinish, &[text]);
-                [finished[0], finished[1]]
+                let (number, digits) = (self.value(real), self.code.start_guarded_text());
+                self.code.add_real(digits.text, number);
+                let finished = self.code.runtime(Runtime::TextFinish, &[digits.text]);
+                self.code.runtime(Runtime::Print, &[finished[0], finished[1], no]);
+                return self.code.end_text(digits);
             }
         };
         self.code.runtime(Runtime::Print, &[bytes, length, no]);

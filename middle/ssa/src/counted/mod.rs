@@ -33,6 +33,7 @@ pub use buffer::{Buffer, LENGTH};
 pub use code::{Code, OVERFLOW};
 pub use layout::{Field, Layout};
 pub use object::Class;
+pub use text::GuardedText;
 
 use crate::{FuncId, GlobalId, Interval, Region};
 use rustc_hash::FxHashMap;

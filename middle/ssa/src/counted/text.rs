@@ -2,7 +2,14 @@
 
 use super::Code;
 use crate::runtime::{Runtime, TEXT_SIZE};
-use crate::{Type, Value};
+use crate::{Block, Structured, Type, Value};
+
+/// A text that is dropped also if an error is raised before [`Code::end_text`].
+pub struct GuardedText {
+    pub text: Value,
+    raised: Block,
+    outer_handler: Option<Block>,
+}
 
 impl Code<'_> {
     /// An empty text of the runtime, for `Runtime::TextDrop` to end. All of a function's texts
@@ -11,6 +18,21 @@ impl Code<'_> {
         let text = *self.text.get_or_insert_with(|| self.ssa.slot(TEXT_SIZE, 8));
         self.runtime(Runtime::TextStart, &[text]);
         text
+    }
+
+    pub fn start_guarded_text(&mut self) -> GuardedText {
+        let (text, raised) = (self.start_text(), self.new_block());
+        GuardedText { text, raised, outer_handler: self.handler.replace(raised) }
+    }
+
+    pub fn end_text(&mut self, GuardedText { text, raised, outer_handler }: GuardedText) {
+        self.handler = outer_handler;
+        self.runtime(Runtime::TextDrop, &[text]);
+        self.fill(raised, |code| {
+            let error = code.caught_error();
+            code.runtime(Runtime::TextDrop, &[text]);
+            code.pass_on(error);
+        });
     }
 
     pub fn add_bytes(&mut self, text: Value, [bytes, length]: [Value; 2]) {

@@ -168,10 +168,11 @@ impl Lowerer<'_, '_> {
     }
 
     fn read_line(&mut self) -> Value {
-        let line = self.code.start_text();
+        let guarded = self.code.start_guarded_text();
+        let line = guarded.text;
         let is_there = self.code.runtime(Runtime::ReadLine, &[line])[0];
         let cell = self.cell_if(is_there, |this| this.code.runtime(Runtime::TextFinish, &[line]));
-        self.code.runtime(Runtime::TextDrop, &[line]);
+        self.code.end_text(guarded);
         cell
     }
 

@@ -6,7 +6,7 @@ use super::{CODE_POINTS, Job, Lowerer};
 use crate::tree::{Expr, Kind, Operation, Ty};
 use langc_ssa::counted::OVERFLOW;
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{CheckKind, Comparison, IntOp, Structured, Type, Value, Values};
+use langc_ssa::{CheckKind, Comparison, IntOp, Type, Value, Values};
 
 pub const CHAR: Type = Type::Int(CODE_POINTS);
 
@@ -140,18 +140,11 @@ impl Lowerer<'_, '_, '_> {
         write: impl FnOnce(&mut Self, Value),
         read: impl FnOnce(&mut Self, Items) -> T,
     ) -> T {
-        let (text, raised) = (self.code.start_text(), self.code.new_block());
-        let outer = self.code.handler.replace(raised);
-        write(self, text);
-        let bytes = self.code.runtime(Runtime::TextFinish, &[text]);
+        let guarded = self.code.start_guarded_text();
+        write(self, guarded.text);
+        let bytes = self.code.runtime(Runtime::TextFinish, &[guarded.text]);
         let result = read(self, [bytes[0], bytes[1]]);
-        self.code.handler = outer;
-        self.code.runtime(Runtime::TextDrop, &[text]);
-        self.code.fill(raised, |code| {
-            let error = code.caught_error();
-            code.runtime(Runtime::TextDrop, &[text]);
-            code.pass_on(error);
-        });
+        self.code.end_text(guarded);
         result
     }
 

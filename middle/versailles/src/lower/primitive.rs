@@ -52,9 +52,12 @@ impl Lowerer<'_, '_> {
                 Val::List(self.copied_bytes(argument[0], argument[1]))
             }
             Primitive::Input => {
-                let text = self.start_text();
-                self.runtime(Runtime::ReadAll, &[text]);
-                Val::List(self.finish_text(text))
+                let input = self.start_guarded_text();
+                self.runtime(Runtime::ReadAll, &[input.text]);
+                let finished = self.runtime(Runtime::TextFinish, &[input.text]);
+                let bytes = self.copied_bytes(finished[0], finished[1]);
+                self.end_text(input);
+                Val::List(bytes)
             }
             Primitive::Print => {
                 let [bytes, length] = self.bytes_of(values[0].list());

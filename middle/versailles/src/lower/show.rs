@@ -26,10 +26,6 @@ impl Lowerer<'_, '_> {
                 self.show(text, value, ty);
             }
         }
-        self.finish_text(text)
-    }
-
-    pub(super) fn finish_text(&mut self, text: Value) -> List {
         let finished = self.runtime(Runtime::TextFinish, &[text]);
         let bytes = self.copied_bytes(finished[0], finished[1]);
         self.runtime(Runtime::TextDrop, &[text]);
