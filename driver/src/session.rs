@@ -72,7 +72,7 @@ impl Session {
         }
         if self.options.interpret {
             let surroundings = Surroundings::new(&self.options);
-            let mut watch = Watch::new(&surroundings);
+            let mut watch = Watch::new(&surroundings, self.options.max_steps.unwrap_or(u64::MAX));
             self.optimize(&mut module, &mut |module, stage| watch.observe(module, stage))?;
             return interpret::conclude(watch.verdict()).map(|()| None);
         }

@@ -94,6 +94,10 @@ pub struct Options {
     #[arg(long, hide = true, group = "running")]
     pub interpret: bool,
 
+    /// Give --interpret up if the first run takes more instructions than this
+    #[arg(long, hide = true, value_name = "COUNT", requires = "interpret")]
+    pub max_steps: Option<u64>,
+
     /// The arguments of the program that --run starts
     #[arg(value_name = "ARGS", last = true, requires = "running")]
     pub arguments: Vec<OsString>,

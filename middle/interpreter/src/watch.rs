@@ -16,7 +16,7 @@ const LONG_RUN: u64 = 100_000;
 
 #[derive(Debug)]
 pub enum Verdict {
-    /// What the program does at every stage. That it exits or overflows its stack is all it can.
+    /// What the program does at every stage: it exits, or overflows its stack.
     Sound(Run),
     /// The last of the stages has broken it. `what` completes "the program ...".
     Broken { stages: Vec<&'static str>, what: String },
@@ -26,22 +26,24 @@ pub enum Verdict {
 
 pub struct Watch<'a> {
     host: &'a dyn Host,
+    /// For the first run.
+    max_steps: u64,
     verdict: Option<Verdict>,
     stages: Vec<&'static str>,
     last_text: String,
 }
 
 impl<'a> Watch<'a> {
-    pub fn new(host: &'a dyn Host) -> Self {
-        Self { host, verdict: None, stages: Vec::new(), last_text: String::new() }
+    pub fn new(host: &'a dyn Host, max_steps: u64) -> Self {
+        Self { host, max_steps, verdict: None, stages: Vec::new(), last_text: String::new() }
     }
 
     /// Runs what `stage` has left, unless the verdict is already final.
     pub fn observe(&mut self, module: &Module, stage: &'static str) {
         self.stages.push(stage);
         let (steps, stack_factor) = match &self.verdict {
-            None if module.has_counted_values() => (UNCOUNTED_STEPS, 1),
-            None => (u64::MAX, 1),
+            None if module.has_counted_values() => (self.max_steps.min(UNCOUNTED_STEPS), 1),
+            None => (self.max_steps, 1),
             Some(Verdict::Sound(Run { steps, ending: Ending::Exit(_), .. })) => {
                 let steps = *steps;
                 if steps > LONG_RUN && self.is_unchanged(module) {
@@ -58,6 +60,9 @@ impl<'a> Watch<'a> {
             }
             (None, Ending::Exit(_)) => Verdict::Sound(run),
             (None, _) if module.has_counted_values() => return,
+            (None, Ending::OutOfSteps) => {
+                Verdict::Unsupported { what: format!("more than {steps} steps") }
+            }
             (Some(first), Ending::Unsupported(_)) if module.has_counted_values() => first,
             (_, Ending::Unsupported(what)) => Verdict::Unsupported { what: what.clone() },
             (Some(Verdict::Sound(first)), _) => match difference(&first, &run) {
