@@ -7,10 +7,11 @@ The variable LANGC names the compiler too. In RUN lines, which bash runs:
     %langc            the compiler; it verifies the SSA after each pass
     %errors FILE      checks FILE, expects status 1, and prints every diagnostic on stdout
     %warnings FILE    the same, but expects status 0
-    %run FILE         builds and runs FILE at -O0, at -O3, and at -O3 on the other processor under
-                      QEMU; fails unless all agree, and gives their stdout, stderr and status
+    %run FILE         builds and runs FILE at -O0, at -O3, at -O3 on the other processor under
+                      QEMU, and on the SSA interpreter after each pass; fails unless all agree, and
+                      gives their stdout, stderr and status
     %run-O0, %run-O3, %run-cross FILE
-                      one of those three
+                      one of the first three
     %valgrind FILE    builds at -O0 and runs under valgrind; a memory error or leak gives status 97
     %status N CMD     runs CMD, and succeeds only if its exit status is N
     %foreign          the other processor: aarch64 or x86_64

@@ -51,6 +51,10 @@ impl Host for Surroundings {
     }
 }
 
+pub fn lacks(what: &str) -> Failure {
+    Failure::Usage(format!("cannot interpret the program: it needs {what}"))
+}
+
 /// Returns only if the program was not seen to be sound.
 pub fn conclude(verdict: Verdict) -> Result<(), Failure> {
     let run = match verdict {
@@ -65,9 +69,7 @@ pub fn conclude(verdict: Verdict) -> Result<(), Failure> {
             };
             return Err(Failure::Internal(message));
         }
-        Verdict::Unsupported { what } => {
-            return Err(Failure::Usage(format!("cannot interpret the program: it needs {what}")));
-        }
+        Verdict::Unsupported { what } => return Err(lacks(&what)),
     };
     Destination::Stdout.write(&run.stdout)?;
     render::program_errors(&run.stderr);

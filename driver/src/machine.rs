@@ -30,8 +30,7 @@ pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failu
 }
 
 fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<Output, Failure> {
-    let Options { board, level, debug, libraries, .. } = &session.options;
-    let inputs = &session.inputs;
+    let Options { board, level, debug, .. } = &session.options;
     let options = langc_llvm::Options {
         target: board.target,
         cpu: board.cpu.clone(),
@@ -40,9 +39,7 @@ fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<O
         kind,
         verify: session.options.verifies(),
         bitcode: std::mem::take(&mut session.bitcode),
-        foreign_code: !(inputs.c_files.is_empty()
-            && inputs.linkables.is_empty()
-            && libraries.is_empty()),
+        foreign_code: session.has_foreign_code(),
     };
     let mut output = langc_llvm::compile(module, &options)?;
     session.clock.lap_with_parts("LLVM", std::mem::take(&mut output.times));
@@ -70,6 +67,7 @@ fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
         library_folders: &options.library_folders,
         libraries: &options.libraries,
         runs_here: options.run,
+        has_foreign_code: session.has_foreign_code(),
     };
     let bytes = match emit {
         Emit::Shared => linker.shared_library(&job, &options.library_name())?,

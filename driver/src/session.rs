@@ -71,6 +71,9 @@ impl Session {
             langc_ssa::runtime::expect_hooks(&mut module);
         }
         if self.options.interpret {
+            if self.has_foreign_code() {
+                return Err(interpret::lacks("C code"));
+            }
             let surroundings = Surroundings::new(&self.options);
             let mut watch = Watch::new(&surroundings, self.options.max_steps.unwrap_or(u64::MAX));
             self.optimize(&mut module, &mut |module, stage| watch.observe(module, stage))?;
@@ -130,6 +133,12 @@ impl Session {
             .map_err(|error| Failure::Build(format!("invalid SSA: {error}")))?;
         self.clock.lap("parse and verify");
         Ok(module)
+    }
+
+    /// Whether the command line adds code that langc does not compile itself.
+    pub fn has_foreign_code(&self) -> bool {
+        let Inputs { c_files, linkables, .. } = &self.inputs;
+        !(c_files.is_empty() && linkables.is_empty() && self.options.libraries.is_empty())
     }
 
     pub fn debug_detail(&self) -> Detail {

@@ -94,7 +94,7 @@ pub struct Options {
     #[arg(long, hide = true, group = "running")]
     pub interpret: bool,
 
-    /// Give --interpret up if the first run takes more instructions than this
+    /// Give --interpret up if the first run takes more steps than this; an instruction is one
     #[arg(long, hide = true, value_name = "COUNT", requires = "interpret")]
     pub max_steps: Option<u64>,
 

@@ -24,12 +24,7 @@ pub struct LinkJob<'a> {
     pub libraries: &'a [String],
     /// The program is for `--run`, so it finds its shared libraries where the linker did.
     pub runs_here: bool,
-}
-
-impl LinkJob<'_> {
-    pub fn has_foreign_code(&self) -> bool {
-        !(self.compiled.is_empty() && self.inputs.is_empty() && self.libraries.is_empty())
-    }
+    pub has_foreign_code: bool,
 }
 
 /// What a system adds to a link.

@@ -58,7 +58,7 @@ pub fn prepare(linker: &mut Linker, form: Form, job: &LinkJob) -> Result<SystemF
     if form == Form::Static {
         let unwinder = helpers.with_file_name("libgcc_eh.a");
         after.extend(unwinder.is_file().then(|| unwinder.into()));
-    } else if let (true, Ok(unwinder)) = (job.has_foreign_code(), libc.file("libgcc_s.so.1")) {
+    } else if let (true, Ok(unwinder)) = (job.has_foreign_code, libc.file("libgcc_s.so.1")) {
         after.extend(["--as-needed".into(), unwinder, "--no-as-needed".into()]);
     }
     after.extend([end.into(), libc.file("crtn.o")?]);

@@ -71,17 +71,17 @@ impl<'a> Machine<'a> {
     fn run_block(&mut self) -> Step<Option<Outcome>> {
         let Frame { body, block, position, .. } = *self.frame();
         let data = &body.blocks[block];
-        self.steps += (data.insts.len() - position) as u64 + 1;
-        if self.steps > self.limits.steps {
+        self.instructions += 1;
+        if self.steps() > self.limits.steps {
             return stop(Ending::OutOfSteps);
         }
         for inst in &data.insts[position..] {
             if let Op::Call(call) = &inst.op {
-                self.steps -= (data.insts.len() - self.frame().position) as u64 - 1;
                 let (callee, args) = self.prepare(call)?;
                 return self.enter(callee, &args);
             }
             self.execute(inst)?;
+            self.instructions += 1;
             self.frame_mut().position += 1;
         }
         self.terminate(&data.terminator)

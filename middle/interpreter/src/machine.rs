@@ -9,9 +9,11 @@ use crate::word::{Pointer, UNDEFINED, Word};
 use cranelift_entity::EntityRef;
 use langc_ssa::{Constant, Linkage, Module, Symbol, Type, Value};
 
+const BYTES_PER_STEP: u64 = 16;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
-    /// How many instructions and terminators may run.
+    /// A step is an instruction, or the work on 16 bytes of memory.
     pub steps: u64,
     /// For the heap and the globals together.
     pub bytes: u64,
@@ -37,7 +39,7 @@ pub struct Machine<'a> {
     pub module: &'a Module,
     pub host: &'a dyn Host,
     pub limits: Limits,
-    pub steps: u64,
+    pub instructions: u64,
     pub memory: Memory<'a>,
     pub frames: Vec<Frame<'a>>,
     /// Those of all frames, as are the slots. A slot is null until it is first used.
@@ -53,7 +55,7 @@ pub fn run(module: &Module, host: &dyn Host, limits: Limits) -> Run {
         module,
         host,
         limits,
-        steps: 0,
+        instructions: 0,
         memory: Memory::new(module, limits.bytes),
         frames: Vec::new(),
         registers: Vec::new(),
@@ -66,8 +68,9 @@ pub fn run(module: &Module, host: &dyn Host, limits: Limits) -> Run {
         Err(Ending::Fault(what)) => Ending::Fault(what + &machine.backtrace()),
         Err(ending) => ending,
     };
+    let steps = machine.steps();
     let [stdout, stderr] = machine.runtime.into_outputs();
-    Run { stdout, stderr, ending, steps: machine.steps }
+    Run { stdout, stderr, ending, steps }
 }
 
 impl Machine<'_> {
@@ -86,6 +89,10 @@ impl Machine<'_> {
             self.memory.check_leaks(|object| self.runtime.held_by(object))?;
         }
         Ok(status as i32)
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.instructions + self.memory.traffic / BYTES_PER_STEP
     }
 
     #[inline]

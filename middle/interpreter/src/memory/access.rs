@@ -143,6 +143,7 @@ impl Memory<'_> {
         if !object.bases.is_empty() {
             self.note_for_bases(index, pointer, span.clone(), direction)?;
         }
+        self.traffic += bytes;
         let object = self.objects[index].as_deref_mut().expect("it was just found");
         object.marks.note(self.module, span.clone(), region, direction)?;
         Ok((object, span))

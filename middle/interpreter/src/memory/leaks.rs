@@ -7,11 +7,18 @@ use langc_ssa::counted::HEADER_BYTES;
 use rustc_hash::FxHashMap;
 
 impl Memory<'_> {
+    /// Says that the object is no leak if it lasts to the end.
+    pub fn keep(&mut self, object: Pointer) {
+        self.kept.extend(object.object());
+    }
+
     /// `held_by` gives the words that the runtime keeps for the object at an address.
     pub fn check_leaks(&self, held_by: impl Fn(u64) -> Words) -> Step {
         let live = self.objects.iter().enumerate().filter_map(|it| it.1.as_ref().map(|_| it.0));
         let (mut pending, lost): (Vec<_>, Vec<_>) = live.partition(|&index| {
-            !matches!(self.kinds[index], Kind::Heap | Kind::Runtime) || self.count(index) == Some(0)
+            !matches!(self.kinds[index], Kind::Heap | Kind::Runtime)
+                || self.kept.contains(&index)
+                || self.count(index) == Some(0)
         });
         // Each with the number of references to it from the others.
         let mut lost: FxHashMap<_, _> = lost.into_iter().map(|index| (index, 0)).collect();

@@ -11,6 +11,7 @@ use bases::Basis;
 use cranelift_entity::EntityRef;
 use langc_ssa::{FuncId, Module, Site, SlotData, Symbol};
 use marks::Marks;
+use rustc_hash::FxHashSet;
 
 #[derive(Clone, Copy, PartialEq, Eq, Debug)]
 pub enum Kind {
@@ -56,13 +57,17 @@ pub struct Memory<'a> {
     bases: Vec<Basis>,
     /// How many bytes are left for anything but slots.
     room: u64,
+    kept: FxHashSet<usize>,
+    /// How many bytes have been made, read or written.
+    pub traffic: u64,
 }
 
 impl<'a> Memory<'a> {
     pub fn new(module: &'a Module, room: u64) -> Self {
         let kinds = vec![Kind::Function; module.functions.len()];
         let objects = kinds.iter().map(|_| None).collect();
-        Self { module, objects, kinds, bases: Vec::new(), room: room.min(u32::MAX.into()) }
+        let (bases, kept, traffic) = Default::default();
+        Self { module, objects, kinds, bases, room: room.min(u32::MAX.into()), kept, traffic }
     }
 
     pub fn load_globals(&mut self) -> Step {
@@ -110,6 +115,7 @@ impl<'a> Memory<'a> {
     }
 
     fn add(&mut self, kind: Kind, bytes: Vec<u8>, align: u64, origin: Option<Site>) -> Pointer {
+        self.traffic += bytes.len() as u64;
         let marks = match kind {
             Kind::Constant => Marks::defined(0),
             Kind::Slot => Marks::undefined(bytes.len()),

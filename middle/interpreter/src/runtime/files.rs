@@ -143,7 +143,11 @@ impl Machine<'_> {
     }
 
     fn attach(&mut self, file: Word, stream: Stream) -> Reply {
+        let is_standard = !matches!(stream, Stream::File { .. });
         let object = self.new_private(1, Private::Stream(stream))?;
+        if is_standard {
+            self.memory.keep(object);
+        }
         nothing(self.memory.write_word(file, object.word()))
     }
 
