@@ -74,7 +74,7 @@ def weights_for(at: Scope) -> dict[str, float]:
         weights["call method"] *= 2
         weights["dispatch"] *= 3
     if subject.holding.access != "user" and at.universe.constructor(subject.holding.type):
-        weights["rebuild"] *= 10 if subject.holding.type.arguments else 2
+        weights["rebuild"] *= 40 if subject.holding.type.arguments else 2
     return weights
 
 

@@ -121,13 +121,9 @@ def new_value(wanted: Holding, at: Scope, depth: int) -> str:
     if depth < 0 and wanted.conditional:
         return "_"
     if wanted.access == "weak":
-        place = at.declare(Holding("strong", wanted.type), initializer("strong", wanted.type, at))
-        return place.text
+        holder = Holding("strong", wanted.type)
+        return at.declare(holder, f"(strong {new_value(holder, at, min(depth, 0))})").text
     return creation(concrete(wanted, at, depth), at, depth - 1)
-
-
-def initializer(access: str, type: Type, at: Scope) -> str:
-    return f"({access} {new_value(Holding(access, type), at, 0)})"
 
 
 def concrete(wanted: Holding, at: Scope, depth: int) -> Type:
