@@ -165,11 +165,26 @@ def bare_attempt(at: Scope) -> None:
         text = events.ATTEMPTS[at.dice.choose(weights)](trial)
     if MARK not in text:
         return at.emit(text)
+    emit_attempt(text, at)
+
+
+def emit_attempt(text: str, at: Scope) -> None:
     failed, other = handler(at.nested()), at.nested()
     passed = block(other) if at.dice.chance(0.3) else ended(other, jumps=0.6)
     if at.dice.chance(0.3):
         return at.emit(f"if-ok {text}", passed, (Line("else", failed, essential=True),))
     at.emit(f"if-error {text}", failed, (Line("else", passed),) * bool(passed))
+
+
+def interruption(at: Scope) -> None:
+    """Each kind of handler must deal with an object that an error has left on its way."""
+    if at.depth > 0:
+        raise Stuck
+    text, inner = make.undelivered(at), at.nested()
+    if at.dice.chance(0.4):
+        return at.emit("try", (Line(text),), (Line("catch", handler(inner)),))
+    emit_attempt(text, inner)
+    at.emit("block", tuple(inner.lines))
 
 
 def rounds(inner: Scope) -> Block:
@@ -214,7 +229,17 @@ COMPOUNDS: dict[str, Callable[[Scope], None]] = {
     "switch": switch,
     "try": try_catch,
     "if-error": attempt,
+    "interruption": interruption,
     "loop": loop,
     "for": each,
 }
-WEIGHTS = {"block": 2, "if": 2, "switch": 0.4, "try": 4, "if-error": 2.5, "loop": 1.5, "for": 1.5}
+WEIGHTS = {
+    "block": 2,
+    "if": 2,
+    "switch": 0.4,
+    "try": 4,
+    "if-error": 2.5,
+    "interruption": 2,
+    "loop": 1.5,
+    "for": 1.5,
+}

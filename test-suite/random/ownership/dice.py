@@ -19,16 +19,26 @@ THEMES: dict[str, dict[float, tuple[str, ...]]] = {
         3: ("dispatch", "weak"),
         2: ("outputs", "call", "global"),
     },
-    "generics": {1000: ("generic",), 4: ("dispatch",), 2: ("convert", "rebuild")},
+    "generics": {
+        1000: ("generic",),
+        20: ("handover",),
+        4: ("dispatch",),
+        2: ("convert", "rebuild"),
+    },
     "outputs": {
         10: ("family", "holder"),
         5: ("outputs", "keep result", "weak"),
         2: ("assign result",),
     },
     "errors": {
-        4: ("compound", "try", "if-error", "wary"),
+        4: ("compound", "try", "if-error", "interruption", "wary"),
         3: ("fails", "returned", "outputs", "call"),
         2: ("failing", "calm", "owner", "strong", "assign result"),
+    },
+    "parts": {
+        30: ("part", "family"),
+        4: ("destroy", "owner"),
+        0.2: ("sequences", "outputs", "compound"),
     },
     "cleanups": {10: ("cleanup",), 3: ("global", "lively"), 2: ("destroy",)},
     "startup": {
@@ -39,7 +49,7 @@ THEMES: dict[str, dict[float, tuple[str, ...]]] = {
     },
 }
 """The options whose odds each theme multiplies, by their factor."""
-SHARES = dict.fromkeys(THEMES, 1) | {"interfaces": 2, "generics": 2, "outputs": 2, "errors": 3}
+SHARES = dict.fromkeys(THEMES, 1) | {"interfaces": 2, "generics": 3, "outputs": 2, "errors": 3}
 
 
 class Dice(dice.Dice):

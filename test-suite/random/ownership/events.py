@@ -7,6 +7,7 @@ from functools import partial
 from . import expressions as make
 from . import records
 from .lines import MARK
+from .probes import SURVEY
 from .scope import INDEX, Place, Scope, Stuck, can_assign, can_change, can_give, first_of
 from .types import BYTE, IN_PLACE, LONG, NUMBER, OWNERS, STRING, UNKNOWN, Holding, Method, Type
 
@@ -181,10 +182,32 @@ def dispatch(at: Scope) -> Place | None:
     return invoke(declare_from(place, Holding(method.receiver, type), at), method, at)
 
 
+def handover(at: Scope) -> Place | None:
+    """Takes an owner from a method of a generic base, and may construct its object again."""
+    universe = at.universe
+    ways = [
+        (type, base, method)
+        for type in universe.pool
+        for base in universe.supertypes(type, "user")[1:]
+        for method in universe.methods(base) * bool(base.arguments)
+        if any(output.access in OWNERS for output in method.signature.outputs[-1:])
+    ]
+    if at.depth or not ways:
+        raise Stuck
+    type, base, method = at.dice.choices(ways, [rarity(*way[:2], at) for way in ways])[0]
+    source = at.declare(Holding("owner", type), f"(owner {make.creation(type, at, 0)})")
+    taken = invoke(declare_from(source, Holding(method.receiver, base), at), method, at)
+    if taken and universe.constructor(taken.holding.type):
+        for _ in range(at.dice.choice([0, 2, 3])):
+            at.emit(rebuilt(taken, at, 0), guarded=True)
+            at.emit(f"{SURVEY}()")
+    return taken
+
+
 def invoke(receiver: Place, method: Method, at: Scope) -> Place | None:
     """Keeps the value, if there is one."""
     name, outputs = make.method_name(receiver, method.name, at, 1), method.signature.outputs
-    text = make.applied(make.Callee(name, method.signature), at, 1)
+    text = make.applied(make.Callee(name, method.signature), at, 1, at.dice.chance(0.7))
     if outputs and not outputs[-1].type.mentions(UNKNOWN) and at.dice.chance(0.8):
         return at.declare(outputs[-1], f"({outputs[-1].word} {text})")
     at.emit(text, guarded=True)
@@ -208,9 +231,12 @@ def rebuilding(at: Scope) -> str:
         lendable = can_give(place, Holding("temp", type), at.universe)
         return lendable and at.universe.constructor(type) is not None
 
-    place = at.pick(can_rebuild, named=True)
-    arguments = make.construction(place.holding.type, at, 1)
-    return f"{make.method_name(place, 'new', at, 1)}({arguments}){MARK}"
+    return rebuilt(at.pick(can_rebuild, named=True), at, 1)
+
+
+def rebuilt(place: Place, at: Scope, depth: int) -> str:
+    arguments = make.construction(place.holding.type, at, depth)
+    return f"{make.method_name(place, 'new', at, depth)}({arguments}){MARK}"
 
 
 def swap(at: Scope) -> None:
@@ -266,6 +292,7 @@ OTHERS: dict[str, Callable[[Scope], Place | None]] = {
     "recall": recall,
     "call method": method_call,
     "dispatch": dispatch,
+    "handover": handover,
     "keep result": keep_result,
     "swap": swap,
 }
@@ -285,6 +312,7 @@ WEIGHTS = {
     "recall": 0.5,
     "call method": 2,
     "dispatch": 2,
+    "handover": 1,
     "keep result": 1.5,
     "swap": 1.2,
 }

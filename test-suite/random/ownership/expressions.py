@@ -17,7 +17,7 @@ from .scope import (
     can_give,
     first_of,
 )
-from .signatures import invent
+from .signatures import add_function, invent, output_beside
 from .types import (
     BOOL,
     BYTE,
@@ -243,6 +243,7 @@ def step_of(place: Place, at: Scope) -> list[Signature]:
 
 def method_name(receiver: Place, name: str, at: Scope, depth: int) -> str:
     text = spell(receiver, at, depth)
+    at.module.method_focus[name] = at.shared_focus + at.module.method_focus.get(name, ())
     return f"{marked(text) if receiver.holding.is_checked else text}.{name}"
 
 
@@ -261,7 +262,8 @@ def function_name(function: Function, at: Scope) -> str:
     return name
 
 
-def applied(callee: Callee, at: Scope, depth: int) -> str:
+def applied(callee: Callee, at: Scope, depth: int, is_kept: bool = False) -> str:
+    """If the value `is_kept`, the last output gets no target."""
     name, (parameters, outputs, raises), hints = callee
     arguments: list[str] = []
     for wanted, hint in zip_longest(parameters, hints):
@@ -269,7 +271,7 @@ def applied(callee: Callee, at: Scope, depth: int) -> str:
         interrupts = wanted == NUMBER and at.handled and any("(" in text for text in arguments)
         text = FAILURE if interrupts and at.dice.chance(0.7) else argument(wanted, hint, at, depth)
         arguments.append(f"{wanted.word} {text}")
-    places = targets(outputs, at)
+    places = targets(outputs, at)[: len(outputs) - is_kept]
     texts = [f"{o.access} {spell(p, at, depth)}" for o, p in zip(outputs, places, strict=False)]
     share_globals(name, places, at)
     for output in outputs:
@@ -278,6 +280,22 @@ def applied(callee: Callee, at: Scope, depth: int) -> str:
     return (
         f"{name}({', '.join(arguments)})" + f"->({', '.join(texts)})" * bool(texts) + MARK * raises
     )
+
+
+def undelivered(at: Scope) -> str:
+    """A statement in which a call gives an object, and an error keeps that from its destination."""
+    dice = at.dice
+    result = Holding(dice.choice(OWNERS), dice.choice(at.universe.pool), True)
+    gives_up = dice.chance(0.5)
+    others = [output_beside([result], at)] * dice.chance(0.3 if gives_up else 0.9)
+    texts = [f"->({other.access} {spell(target(other, at), at, 0)})" for other in others]
+    giver = add_function(Signature((), (*others, result), gives_up), gives_up, at)
+    text = f"{giver.name}(){''.join(texts)}{MARK * gives_up}"
+    at.module.last_given = result.type
+    if gives_up and dice.chance(0.7):
+        return f"{spell(target(result, at), at, 0)} := {text}"
+    taker = add_function(Signature((result, NUMBER)), False, at)
+    return f"{taker.name}({result.access} {text}, copy {FAILURE})"
 
 
 def argument(wanted: Holding, hint: Place | None, at: Scope, depth: int) -> str:

@@ -109,6 +109,6 @@ def give(output: Place, at: Scope) -> None:
     at.know(output.text, held)
     if held.access in OWNERS:
         at.attend(output)
-    if held.access == "strong" and at.dice.chance(0.7):
+    if held.access == "strong" and at.dice.chance(0.9):
         with suppress(Stuck):
             events.remember(at, output)

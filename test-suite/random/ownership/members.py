@@ -41,6 +41,7 @@ def define(record: Record, module: Module) -> list[Line]:
         )
     for method in record.methods:
         at = member_scope(record, method.receiver, method.signature.raises, module)
+        at.focus = module.method_focus.get(method.name, ())
         fails = method.signature.raises and module.dice.tends("fails", 0.06)
         header = method_header(record, method) + body(method.signature, fails, at)
         inherited = module.universe.methods(record.base) if record.base else []

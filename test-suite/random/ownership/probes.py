@@ -57,6 +57,10 @@ def touches(place: Place, universe: Universe, depth: str, levels: int = 2) -> li
         return [f"watch.note-text(user {place.followed})"]
     is_record = type.name in universe.records
     texts = [f"{place.followed}.{universe.looker(type)}(copy {depth})"] * is_record
+    # A dynamic `look` suits any object, so a field must show that the declared type is true.
+    if is_record and universe.records[type.name].base:
+        numbers = [part for part in parts(place, universe) if part.holding.type == BYTE]
+        texts += [text for part in numbers[:1] for text in touches(part, universe, depth)]
     if type == ITEM and place.holding.is_checked:
         texts.append(f"watch.note-flag(copy {place.text}?)")
     # The method `look` of a generic type cannot see into its argument.

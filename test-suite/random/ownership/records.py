@@ -75,6 +75,8 @@ def add_record(universe: Universe, record: Record, later: list[Type], dice: Dice
         conditional = type not in earlier or access == "weak" or dice.chance(0.75)
         holding = Holding(access, type, conditional and not access.endswith("var"))
         record.fields[dice.name("a")] = Holding("var", LONG) if dice.chance(0.05) else holding
+    if dice.tends("part", 0.15):
+        add_part(universe, record, dice)
     universe.records[record.type.name] = record
     add_constructor(universe, record, dice)
     add_methods(universe, record, [*earlier, record.type], dice.choice([0, 0, 1]), dice)
@@ -83,6 +85,14 @@ def add_record(universe: Universe, record: Record, later: list[Type], dice: Dice
         signature = Signature((), (item, Holding("var", BOOL)), dice.chance(0.7))
         record.methods.append(Method("step", "user", signature, record.kind == "class"))
     universe.pool.append(record.type)
+
+
+def add_part(universe: Universe, holder: Record, dice: Dice) -> None:
+    """A field of a type that nothing else holds, so that only one fact protects its users."""
+    part = Record("struct", Type(dice.name("Part")), fields={dice.name("n"): NUMBER})
+    universe.records[part.type.name] = part
+    access = dice.weighted({"owner": 3, "strong": 1, "var": 2})
+    holder.fields[dice.name("a")] = Holding(access, part.type, access != "var")
 
 
 def add_constructor(universe: Universe, record: Record, dice: Dice) -> None:
@@ -128,6 +138,7 @@ def add_interface(universe: Universe, supporter: Record, dice: Dice) -> None:
 
 def add_generics(universe: Universe, argument: Type, dice: Dice) -> None:
     """A container, and mostly a class whose override knows what its parameter stands for."""
+    universe.keeps_items = dice.chance(0.85)
     box = Record("struct", Type(dice.name("Box"), (ITEM,)))
     access = dice.weighted({"owner": 5, "strong": 2, "weak": 1})
     box.fields = {dice.name("n"): NUMBER, dice.name("a"): Holding(access, ITEM, dice.chance(0.8))}
@@ -139,14 +150,14 @@ def add_generics(universe: Universe, argument: Type, dice: Dice) -> None:
         return
     parent = Record("class", Type(dice.name("Source"), (ITEM,)), fields={dice.name("n"): NUMBER})
     universe.records[parent.type.name] = parent
-    types = [ITEM, box.type]
+    types = [ITEM, box.type, box.type]
     if dice.chance(0.25):
         parent.fields[dice.name("a")] = Holding("owner", dice.choice(types), True)
         add_constructor(universe, parent, dice)
     signature = any_signature(types, dice)
     # Parameters and outputs that start with the caller's value rule out covariance.
     if dice.chance(0.8):
-        access = dice.weighted({"owner": 3, "strong": 3, "user": 1, "weak": 1})
+        access = dice.weighted({"owner": 2, "strong": 4, "user": 1, "weak": 1})
         signature = Signature((), (Holding(access, dice.choice(types), dice.chance(0.2)),), True)
     parent.methods.append(
         Method(dice.name("m"), dice.choice(["user"] * 4 + ["temp"]), signature, True)

@@ -89,6 +89,8 @@ class Module:
     items: list[Line] = field(default_factory=list)
     functions: list[Function] = field(default_factory=list)
     """Those that have been invented for a call. Their blocks are written later."""
+    method_focus: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """For the name of a method, the globals that its callers were working on."""
     temporaries: list[Place] = field(default_factory=list)
     witnesses: dict[Type, Place] = field(default_factory=dict)
     last_given: Type | None = None
@@ -136,6 +138,11 @@ class Scope:
     @property
     def universe(self) -> Universe:
         return self.module.universe
+
+    @property
+    def shared_focus(self) -> tuple[str, ...]:
+        """The globals in focus, on which a callee can work too."""
+        return tuple(root for root in self.focus if root.startswith("g"))
 
     def outward(self) -> Iterator[Scope]:
         scope: Scope | None = self
@@ -254,5 +261,7 @@ def can_assign(place: Place, universe: Universe) -> bool:
     if not held.is_object:
         return held.type != CHAR and place.text != TEMPORARY
     if held.access in IN_PLACE or place.text in ("self", TEMPORARY):
+        return False
+    if universe.keeps_items and place.holder and place.holder.holding.type.arguments:
         return False
     return held.access not in ("owner", "strong") or can_change(place, universe)

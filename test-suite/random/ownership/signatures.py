@@ -37,9 +37,13 @@ def invent(result: Holding | None, at: Scope, exactly: bool) -> Invention:
         optional = tuple(output._replace(conditional=output.is_object) for output in outputs)
         signature = Signature(parameters, optional)
     fails = signature.raises and dice.tends("fails", 0.3 if at.handled else 0.02)
-    focus = tuple(root for root in at.focus if root.startswith("g"))
-    module.functions.append(Function(dice.name("f"), signature, at.depth + 1, focus, fails))
-    return Invention(module.functions[-1], [place for _, place in pairs])
+    return Invention(add_function(signature, fails, at), [place for _, place in pairs])
+
+
+def add_function(signature: Signature, fails: bool, at: Scope) -> Function:
+    function = Function(at.dice.name("f"), signature, at.depth + 1, at.shared_focus, fails)
+    at.module.functions.append(function)
+    return function
 
 
 def parameter(at: Scope) -> tuple[Holding, Place | None]:

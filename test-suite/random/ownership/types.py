@@ -130,6 +130,8 @@ class Universe:
         """The types of the objects that the program creates."""
         self.reckless = reckless
         """Whether owners are converted as freely as other references."""
+        self.keeps_items = False
+        """Whether generic types keep what they were given. One assignment rules out covariance."""
         self.known_supertypes: dict[tuple[Type, bool], list[Type]] = {}
 
     def lineage(self, type: Type) -> list[tuple[Record, Type]]:

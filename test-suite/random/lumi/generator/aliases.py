@@ -41,7 +41,7 @@ def element(at: Context) -> tree.Integer:
 
 
 def write(at: Context) -> tree.Block:
-    match at.dice.weighted({"constant": 4, "copy": 2, "update": 2}):
+    match at.dice.weighted({"constant": 4, "copy": 2, "update": 2 * (not at.dice.plain)}):
         case "copy":
             return (tree.Assign(item(at), item(at)),)
         case "update":
@@ -120,10 +120,10 @@ def statements(at: Context, count: int) -> tree.Block:
     return sum((at.attempt(at.dice.weighted(weights)) for _ in range(count)), ())
 
 
-def function(at: Context) -> tree.Function:
+def function(at: Context, holders: float = 0.3) -> tree.Function:
     dice = at.dice
     parameters = [build.variable("a", at.types[0], dice) for _ in range(dice.choice([1, 2, 2]))]
-    parameters += [build.variable("x", HOLDER, dice)] * dice.chance(0.3)
+    parameters += [build.variable("x", HOLDER, dice)] * dice.chance(holders)
     header = tree.Function(
         dice.name("f"), tuple(parameters), (build.variable("o", build.UINT64, dice),), True, ()
     )
@@ -178,6 +178,25 @@ def alias_program(at: Context) -> tree.Program:
         body += at.attempt(partial(tried, dice.randint(1, 3)))
     shown = [*at.named("o"), *sequences(at)]
     return tree.Program((definition,), globals, functions, body + tuple(map(tree.Show, shown)))
+
+
+def sparse_program(at: Context) -> tree.Program:
+    """Two or three arrays that go to no shared helper, so that an analysis can follow them all."""
+    dice = at.dice
+    dice.plain, array = True, tree.Array(dice.elements[0], LENGTH)
+    at = replace(at, types=(without_length(array),))
+    arrays = [build.variable("a", array, dice) for _ in range(dice.randint(2, 3))]
+    split = dice.choice([0, 0, 1, 2])
+    globals = at.accept(tuple(map(tree.Declare, arrays[:split])))
+    functions = (function(at, holders=0),)
+    at, total = at.main(), build.fresh("o", dice)
+    body = at.accept(tuple(tree.Declare(item, on_heap=dice.chance(0.4)) for item in arrays[split:]))
+    body += at.accept((build.declare(total, build.UINT64),))
+    for _ in range(3):
+        body += at.attempt(partial(tried, dice.randint(0, 1))) + (tree.Show(total),)
+    ends = (read(item(at, place), at) for place in sequences(at))
+    body += (build.reported(sum(ends, ()), dice), tree.Show(total))
+    return tree.Program((), globals, functions, body)
 
 
 def tried(count: int, at: Context) -> tree.Block:

@@ -133,15 +133,19 @@ def limit_check(at: Context) -> tree.Block:
     return (tree.Assert(build.compare(value, dice.choice(["<", "<=", "<>"]), most)),)
 
 
+def inner_limit(at: Context) -> tree.Expression:
+    """A value that the counter passes before the loop ends."""
+    return at.dice.either(
+        OFFSET, make.shifted(SIZE, -at.dice.randint(1, 3), at), build.apply(SIZE, "div", 2)
+    )
+
+
 def guard(at: Context) -> tree.Condition:
     dice = at.dice
     if dice.chance(0.3):
         return build.compare(item(at), dice.choice(["<", ">", "<>"]), dice.randint(1, 6))
     subject = make.shifted(at.pick([counter(at), *at.named("j")]), dice.jitter(), at)
-    limit = dice.either(
-        OFFSET, make.shifted(SIZE, -dice.randint(1, 3), at), build.apply(SIZE, "div", 2)
-    )
-    sides = (subject, limit)[:: dice.choice([1, -1])]
+    sides = (subject, inner_limit(at))[:: dice.choice([1, -1])]
     test = tree.Comparison((dice.choice(["<", "<=", ">", ">=", "<", ">", "=", "<>"]),), sides)
     return tree.Logical(dice.choice(["and", "or"]), test, guard(at)) if dice.chance(0.2) else test
 
@@ -217,6 +221,18 @@ def counted(at: Context) -> tree.Block:
     return (tree.Loop(header, body(within(header, at))),)
 
 
+def cut_short(at: Context) -> tree.Block:
+    """A branch ends the work before the loop ends, so its test is what bounds the indices."""
+    dice, header = at.dice, tree.Count(at.dice.name("i"), (SIZE,))
+    inner = replace(within(header, at), nesting=0)
+    sides = make.shifted(counter(inner), dice.choice([0, 0, 1, 2]), inner), inner_limit(inner)
+    works, skips = dice.choice([("<", ">="), ("<=", ">")])
+    if dice.chance(0.7):
+        return (tree.Loop(header, (tree.If(tree.Comparison((works,), sides), statement(inner)),)),)
+    skipping = tree.If(tree.Comparison((skips,), sides), (tree.Jump("continue"),))
+    return (tree.Loop(header, (skipping, *statement(inner))),)
+
+
 def by_hand(at: Context) -> tree.Block:
     """`loop`, with any comparison for its test, before or after the work."""
     dice, i, rises = at.dice, build.fresh("i", at.dice), at.dice.chance(0.7)
@@ -281,4 +297,5 @@ def rows(at: Context) -> tree.Block:
 
 def loop(at: Context) -> tree.Block:
     shapes = {counted: 7, by_hand: 3, rows: 0.5, merge: 0 if at.dice.plain else 1}
+    shapes[cut_short] = 0 if at.dice.plain else 4
     return at.dice.weighted(shapes)(replace(at, tight=True))
