@@ -4,6 +4,7 @@ mod calls;
 mod constructors;
 mod control;
 mod expressions;
+mod foreign;
 mod one_statement;
 mod outputs;
 mod ownership;
@@ -14,9 +15,12 @@ mod temporaries;
 
 use super::events::*;
 use super::types::{ShapeId, Shapes};
-use crate::tree::{Access, Body, Code, Function, Holding, LocalId, Program, Signature, TypeKind};
+use crate::tree::{
+    Access, Body, Code, Function, FunctionId, Holding, LocalId, Program, Signature, TypeKind,
+};
 use constructors::Constructor;
 use cranelift_entity::{EntityRef, SecondaryMap};
+use foreign::{Slot, Views};
 use langc_frontend::{Diagnostic, Span};
 use one_statement::Mention;
 use scopes::{Entry, Exit, Handler, Scope};
@@ -31,15 +35,18 @@ pub fn trace_all<'a>(program: &'a Program, shapes: &mut Shapes<'a>) -> Traces {
             .map(|function| &function.signature)
             .collect(),
     };
-    let trace = |function: &'a Function| match &function.body {
+    let mut views = Views::default();
+    let trace = |(id, function): (_, &'a Function)| match &function.body {
         Body::Code(code) | Body::Export { code, .. } => {
-            Tracer::new(shapes, &context, function, code).function()
+            Tracer::new(shapes, &context, &mut views, id, code).function()
         }
         Body::Native { .. } | Body::Builtin(_) | Body::Foreign(..) | Body::Abstract => {
             Trace::default()
         }
     };
-    program.functions.values().map(trace).collect()
+    let mut traces = program.functions.iter().map(trace).collect();
+    views.spare_unviewed(&mut traces);
+    traces
 }
 
 /// What most programs lack, and so need no events for.
@@ -60,14 +67,14 @@ struct Local {
     is_redirected: bool,
     /// The message of a `catch`.
     is_message: bool,
-    /// It is named in a statement that gives a `user` or a `temp` variable its value.
-    is_viewed: bool,
 }
 
 struct Tracer<'a, 's> {
     program: &'a Program,
     shapes: &'s mut Shapes<'a>,
     context: &'s Context<'a>,
+    views: &'s mut Views,
+    id: FunctionId,
     function: &'a Function,
     code: &'a Code,
     trace: Trace,
@@ -90,11 +97,11 @@ struct Tracer<'a, 's> {
     in_flight: Vec<Temporary>,
     /// The current statement gives a `user` or a `temp` variable its value.
     makes_views: bool,
+    /// What the users of the current statement point into, and `deletions` at that time.
+    used_slots: Vec<(Slot, usize)>,
     deletions: usize,
     /// The events that tie a `user` through a `temp`, with the depth at which they stand.
     ties_through_temps: Vec<(usize, LocalId, Depth)>,
-    /// The events that replace the object of a local by a result of another language.
-    replaced_locals: Vec<(usize, LocalId)>,
     /// How many entries the current block had when an error could last leave the function.
     entries_at_escape: usize,
 }
@@ -103,14 +110,18 @@ impl<'a, 's> Tracer<'a, 's> {
     fn new(
         shapes: &'s mut Shapes<'a>,
         context: &'s Context<'a>,
-        function: &'a Function,
+        views: &'s mut Views,
+        id: FunctionId,
         code: &'a Code,
     ) -> Self {
+        let program = shapes.program;
         Self {
-            program: shapes.program,
+            program,
             shapes,
             context,
-            function,
+            views,
+            id,
+            function: &program.functions[id],
             code,
             trace: Trace::default(),
             locals: SecondaryMap::with_capacity(code.locals.len()),
@@ -124,15 +135,16 @@ impl<'a, 's> Tracer<'a, 's> {
             mentions: Vec::new(),
             in_flight: Vec::new(),
             makes_views: false,
+            used_slots: Vec::new(),
             deletions: 0,
             ties_through_temps: Vec::new(),
-            replaced_locals: Vec::new(),
             entries_at_escape: 0,
         }
     }
 
     fn function(mut self) -> Trace {
         let user_outputs = self.parameters_and_outputs();
+        self.note_signature();
         self.start_constructor();
         if !user_outputs.is_empty() {
             self.exit = Some(self.new_exit());
@@ -153,7 +165,6 @@ impl<'a, 's> Tracer<'a, 's> {
             self.emit(Event::Use(watch, Usage::HandedBack, span));
         }
         self.retie_through_temps();
-        self.spare_unviewed_locals();
         // Every trace is kept until the last one is made.
         self.trace.events.shrink_to_fit();
         self.trace

@@ -73,11 +73,7 @@ impl Tracer<'_, '_> {
     pub(super) fn end_statement(&mut self) {
         self.in_flight.clear();
         let mut mentions = std::mem::take(&mut self.mentions);
-        if std::mem::take(&mut self.makes_views) {
-            for local in mentions.iter().filter_map(|mention| mention.path.root_local()) {
-                self.locals[local].is_viewed = true;
-            }
-        }
+        self.note_views(mentions.iter().map(|mention| &mention.path));
         if mentions.len() > 1 && mentions.iter().any(|mention| mention.role.verb().is_some()) {
             // In this order the paths that start with a given one follow it directly.
             mentions.sort_by(|a, b| a.key().cmp(&b.key()));

@@ -4,8 +4,7 @@ use super::Tracer;
 use super::one_statement::Role;
 use super::paths::{Fields, Held, Origin, Path};
 use crate::flow::events::*;
-use crate::flow::types::signatures_match;
-use crate::tree::{Access, Body, Call, Callee, Expr, Holding, LocalId, Root, TypeKind};
+use crate::tree::{Access, Call, Expr, Holding, Root};
 use langc_frontend::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
@@ -22,6 +21,11 @@ pub struct Target {
 impl Target {
     pub fn access(&self) -> Access {
         self.declared.access
+    }
+
+    /// Whether the place's old object is destroyed during the call.
+    pub fn replaces_at_once(&self) -> bool {
+        self.access().is_owner() && self.is_direct
     }
 
     /// Whether the place's old object is destroyed after the call.
@@ -48,6 +52,7 @@ impl Tracer<'_, '_> {
         if targets.len() > 1 {
             self.forbid_shared_targets(&targets);
         }
+        self.note_targets(call, &targets);
         targets
     }
 
@@ -140,53 +145,6 @@ impl Tracer<'_, '_> {
             let code = Runnable::Destroy(self.shapes.of(replaced.place.ty.id));
             let span = value.place.span;
             self.trace.exclusive.push(Exclusive { global, span, code, is_output: true });
-        }
-    }
-
-    /// A function of another language has no delete set, but its results replace objects too.
-    pub(super) fn store_foreign_outputs(
-        &mut self,
-        callee: &Callee,
-        targets: &[Target],
-        span: Span,
-    ) {
-        let mut owners =
-            targets.iter().filter(|it| it.is_direct && it.access().is_owner()).peekable();
-        if owners.peek().is_none() || !self.may_be_foreign(callee) {
-            return;
-        }
-        for Target { place, .. } in owners {
-            if !self.is_own(place) {
-                self.delete_type(place.ty, Action::OutputConversion, true, span);
-                continue;
-            }
-            let shape = self.shapes.of(place.ty.id);
-            let outermost = place.root_local().map_or(self.depth(), |root| self.locals[root].depth);
-            for depth in outermost..=self.depth() {
-                let event = self.trace.events.len();
-                self.replaced_locals.extend(place.whole_local().map(|local| (event, local)));
-                self.delete(Deleted::Tied { shape, depth, by: Expiry::Output, since: 0 }, span);
-            }
-        }
-        targets.iter().for_each(|target| self.release(target.holder, Usage::Holder));
-    }
-
-    fn may_be_foreign(&self, callee: &Callee) -> bool {
-        let program = self.program;
-        match callee {
-            Callee::Function(id) | Callee::Original(id) | Callee::Dynamic(id) => {
-                matches!(program.functions[*id].body, Body::Foreign(..))
-            }
-            Callee::Value(function) => matches!(&program.types[function.ty], TypeKind::Func(own)
-                if self.context.foreign.iter().any(|other| signatures_match(program, own, other))),
-        }
-    }
-
-    /// Replacing the object of a local harms nobody if the function never makes a `user` of it.
-    pub(super) fn spare_unviewed_locals(&mut self) {
-        let is_unviewed = |&&(_, local): &&(usize, LocalId)| !self.locals[local].is_viewed;
-        for &(event, _) in self.replaced_locals.iter().filter(is_unviewed) {
-            self.trace.events[event] = Event::Nothing;
         }
     }
 }

@@ -226,6 +226,7 @@ impl<'a> Tracer<'a, '_> {
 
     /// Makes `watch` a fresh `user` of the object at the path.
     pub(super) fn tie_to(&mut self, watch: WatchId, path: &Path, span: Span) {
+        self.note_user(path);
         let here = self.depth();
         let tie = match path.origin {
             _ if self.accesses(path).any(|access| access == Access::Weak) => Tie::Block(here),
