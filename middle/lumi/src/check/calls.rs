@@ -91,7 +91,7 @@ impl Checker<'_> {
     ) -> Fallible<(Callee, Shape, Fallible<Option<Expr>>)> {
         let Callable { function, receiver, holder, dispatch, span } = callable;
         let mut shape = self.shape(function, holder, span)?;
-        self.note_method_use(function, receiver.as_ref().map(|it| &it.expr), span);
+        self.note_method_use(function, holder, receiver.as_ref().map(|it| &it.expr), span);
         let receiver = receiver.map(|receiver| {
             let mut own = shape.parameters.remove(0);
             own.holding.ty.conditional &= dispatch != Dispatch::Dynamic;

@@ -106,7 +106,9 @@ impl Checker<'_> {
         match unchecked(&value.expr).kind {
             _ if !to.access.is_owner() => {}
             ExprKind::Variable(Root::Local(local)) => self.frame.facts.assigned(local),
-            ExprKind::Field(_, field) => _ = self.handovers.moved_fields.insert(field),
+            ExprKind::Field(ref holder, field) => {
+                self.handovers.moved_fields.entry(field).or_default().insert(holder.ty.id);
+            }
             _ => {}
         }
         if (from.access, to.access) == (Access::Owner, Access::Strong) {

@@ -19,9 +19,10 @@ use std::collections::BTreeSet;
 /// What the bodies have shown so far.
 #[derive(Default)]
 pub struct Handovers {
-    pub moved_fields: FxHashSet<FieldId>,
-    /// The constructors that may run again on an object that came from elsewhere.
-    rerun: FxHashMap<FunctionId, Span>,
+    /// The types of the holders from which each field is moved.
+    pub moved_fields: FxHashMap<FieldId, FxHashSet<TypeId>>,
+    /// Where each constructor may run again on an object that came from elsewhere, and its type.
+    reruns: FxHashMap<FunctionId, Vec<(Span, Option<TypeId>)>>,
     /// The first call of each dynamic method.
     dispatched: FxHashMap<FunctionId, Span>,
     /// Each record whose owner becomes that of an interface.
@@ -62,10 +63,16 @@ type Reaches = FxHashMap<(Parameter, Grip), Reach>;
 
 impl Checker<'_> {
     /// Notes a call of a method, or that its value is taken.
-    pub fn note_method_use(&mut self, method: FunctionId, receiver: Option<&Expr>, span: Span) {
+    pub fn note_method_use(
+        &mut self,
+        method: FunctionId,
+        holder: Option<TypeId>,
+        receiver: Option<&Expr>,
+        span: Span,
+    ) {
         match self.program.functions[method].role {
             Role::Constructor if !receiver.is_some_and(|it| self.has_declared_type(it)) => {
-                self.handovers.rerun.entry(method).or_insert(span);
+                self.handovers.reruns.entry(method).or_default().push((span, holder));
             }
             Role::Dynamic(_) => _ = self.handovers.dispatched.entry(method).or_insert(span),
             _ => {}
@@ -92,6 +99,7 @@ impl Checker<'_> {
 
     /// The obstacle to each of these conversions that lies in what overrides hand out.
     pub fn handover_obstacles(&mut self, conversions: &[Conversion]) -> Vec<Option<Obstacle>> {
+        self.program.converted_arguments.extend(conversions.iter().map(|it| it.wanted));
         let reaches = if conversions.is_empty() { Reaches::default() } else { self.reaches() };
         conversions.iter().map(|&it| self.handover_obstacle(it, Grip::Used, &reaches)).collect()
     }
@@ -161,14 +169,14 @@ impl Checker<'_> {
                 &self.program.functions[constructor].signature.parameters[..]
             && parameters.iter().any(|held| mentions(held.ty.id))
         {
-            reach.rerun = reach.rerun.or(self.handovers.rerun.get(&constructor).copied());
+            reach.rerun = reach.rerun.or(self.rerun_on_converted(constructor));
         }
         for &field in &record.fields {
             let holding = self.program.fields[field].variable.holding;
             let grip = match holding.access {
                 _ if grip == Grip::Used => Grip::Used,
                 Access::Weak => Grip::Used,
-                _ if self.handovers.moved_fields.contains(&field) => Grip::Owned,
+                _ if self.is_moved_from_converted(field) => Grip::Owned,
                 _ => Grip::Lent,
             };
             self.reach_into(holding.ty.id, (parameter, grip), reach, all);
@@ -189,6 +197,17 @@ impl Checker<'_> {
         if let Some(base) = record.base {
             self.reach_into(base, (parameter, grip), reach, all);
         }
+    }
+
+    fn rerun_on_converted(&self, constructor: FunctionId) -> Option<Span> {
+        let mut reruns = self.handovers.reruns.get(&constructor)?.iter();
+        let rerun = reruns.find(|it| it.1.is_none_or(|ty| self.program.may_hide_derived(ty)))?;
+        Some(rerun.0)
+    }
+
+    fn is_moved_from_converted(&self, field: FieldId) -> bool {
+        let mut holders = self.handovers.moved_fields.get(&field).into_iter().flatten();
+        holders.any(|&holder| self.program.may_hide_derived(holder))
     }
 
     /// Adds what an object of type `ty` leads to.

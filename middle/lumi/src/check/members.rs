@@ -91,7 +91,7 @@ impl Checker<'_> {
         span: Span,
     ) -> Fallible<Value> {
         self.require(Lazy::Signature(function), span)?;
-        self.note_method_use(function, None, span);
+        self.note_method_use(function, holder, None, span);
         let is_erased = holder.is_some_and(|holder| self.program.is_erased(holder));
         let mut signature = self.dispatched(function, holder.filter(|_| !is_erased));
         if let Some(holder) = holder {

@@ -47,6 +47,8 @@ pub struct Program {
     /// The owning outputs of dynamic methods for which an override may have a more derived type
     /// than a caller, as the program converts a generic argument to a base.
     pub covariant_outputs: FxHashSet<(FunctionId, usize)>,
+    /// The bases that the program converts a generic argument to.
+    pub converted_arguments: FxHashSet<TypeId>,
 }
 
 /// A module in another language.

@@ -1,7 +1,8 @@
 //! Questions about records and defaults that more than one stage asks.
 
 use super::{
-    Body, Call, Callee, FieldId, FunctionId, Holding, Program, RecordId, Type, TypeId, TypeKind,
+    Body, Call, Callee, FieldId, FunctionId, Holding, Output, Program, RecordId, Type, TypeId,
+    TypeKind,
 };
 
 impl Program {
@@ -55,7 +56,19 @@ impl Program {
         // Such an override would take the target's old object for one of its own type.
         let is_covariant = matches!(call.callee, Callee::Dynamic(method)
             if self.covariant_outputs.contains(&(method, output)));
-        call.outputs[output].has_same_type && !is_covariant
+        let Output { declared, has_same_type, .. } = call.outputs[output];
+        has_same_type && !(is_covariant && self.may_hide_derived(declared.ty.id))
+    }
+
+    /// Whether a converted generic argument can be behind this type, or one that it mentions.
+    pub fn may_hide_derived(&self, ty: TypeId) -> bool {
+        match &self.types[ty] {
+            _ if self.converted_arguments.contains(&ty) || self.is_erased(ty) => true,
+            TypeKind::Parameter(..) => true,
+            TypeKind::Array(element) => self.may_hide_derived(element.id),
+            TypeKind::Record(_, arguments) => arguments.iter().any(|&it| self.may_hide_derived(it)),
+            _ => false,
+        }
     }
 
     pub fn is_reference(&self, holding: Holding) -> bool {
