@@ -117,6 +117,9 @@ impl<'a> Machine<'a> {
             }
             Terminator::Unreachable => return fault("reaches code that is marked unreachable"),
         };
+        if edge.args.is_empty() {
+            return self.go_to(edge.target, &[]).map(|()| None);
+        }
         let args = self.get_all(&edge.args);
         self.go_to(edge.target, &args).map(|()| None)
     }

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod control;
+mod fingerprint;
 mod instructions;
 mod machine;
 mod memory;

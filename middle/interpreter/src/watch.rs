@@ -1,5 +1,6 @@
 //! Runs one program at each stage of its compilation, to name the stage that breaks it.
 
+use crate::fingerprint::fingerprint;
 use crate::machine::{Limits, Run, run};
 use crate::{Ending, Host};
 use langc_ssa::Module;
@@ -11,8 +12,6 @@ const SLOWDOWN: u64 = 100;
 const SPARE_STEPS: u64 = 1_000_000;
 /// Inlining and promotion make frames larger, within bounds.
 const STACK_GROWTH: u64 = 2;
-/// After a run of this many steps, it pays to see whether a stage has changed anything.
-const LONG_RUN: u64 = 100_000;
 
 #[derive(Debug)]
 pub enum Verdict {
@@ -30,25 +29,24 @@ pub struct Watch<'a> {
     max_steps: u64,
     verdict: Option<Verdict>,
     stages: Vec<&'static str>,
-    last_text: String,
+    last_fingerprint: Option<u64>,
 }
 
 impl<'a> Watch<'a> {
     pub fn new(host: &'a dyn Host, max_steps: u64) -> Self {
-        Self { host, max_steps, verdict: None, stages: Vec::new(), last_text: String::new() }
+        Self { host, max_steps, verdict: None, stages: Vec::new(), last_fingerprint: None }
     }
 
-    /// Runs what `stage` has left, unless the verdict is already final.
+    /// Runs what `stage` has left, unless it has changed nothing or the verdict is already final.
     pub fn observe(&mut self, module: &Module, stage: &'static str) {
         self.stages.push(stage);
+        if self.last_fingerprint.replace(fingerprint(module)) == self.last_fingerprint {
+            return;
+        }
         let (steps, stack_factor) = match &self.verdict {
             None if module.has_counted_values() => (self.max_steps.min(UNCOUNTED_STEPS), 1),
             None => (self.max_steps, 1),
             Some(Verdict::Sound(Run { steps, ending: Ending::Exit(_), .. })) => {
-                let steps = *steps;
-                if steps > LONG_RUN && self.is_unchanged(module) {
-                    return;
-                }
                 (steps.saturating_mul(SLOWDOWN).saturating_add(SPARE_STEPS), STACK_GROWTH)
             }
             Some(_) => return,
@@ -71,10 +69,6 @@ impl<'a> Watch<'a> {
             },
             _ => Verdict::Sound(run),
         });
-    }
-
-    fn is_unchanged(&mut self, module: &Module) -> bool {
-        std::mem::replace(&mut self.last_text, module.to_string()) == self.last_text
     }
 
     pub fn verdict(self) -> Verdict {
