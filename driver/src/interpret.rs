@@ -4,11 +4,12 @@ use crate::failure::Failure;
 use crate::options::Options;
 use crate::output::Destination;
 use crate::render;
-use langc_interpreter::{Ending, Host, Verdict};
+use langc_interpreter::{Ending, Entry, Host, Verdict};
 use std::cell::OnceCell;
 use std::ffi::OsStr;
 use std::io::{self, Read};
 use std::os::unix::ffi::{OsStrExt, OsStringExt};
+use std::path::Path;
 use std::{env, fs, iter, process};
 
 pub struct Surroundings {
@@ -46,8 +47,17 @@ impl Host for Surroundings {
         env::var_os(OsStr::from_bytes(name)).map(OsStringExt::into_vec)
     }
 
-    fn file(&self, path: &[u8]) -> Option<Vec<u8>> {
-        fs::read(OsStr::from_bytes(path)).ok()
+    fn file(&self, path: &[u8]) -> Entry {
+        let name_start = path.iter().rposition(|&byte| byte == b'/').map_or(0, |slash| slash + 1);
+        let folder = Path::new(".").join(OsStr::from_bytes(&path[..name_start]));
+        let can_create = name_start < path.len() && folder.is_dir();
+        let path = OsStr::from_bytes(path);
+        match fs::metadata(path) {
+            Ok(found) if found.is_file() => fs::read(path).map_or(Entry::Inaccessible, Entry::File),
+            Ok(_) => Entry::Special,
+            Err(error) if error.kind() == io::ErrorKind::NotFound && can_create => Entry::Vacant,
+            Err(_) => Entry::Inaccessible,
+        }
     }
 }
 

@@ -6,9 +6,9 @@ use crate::word::{Word, from_f64, to_f64};
 use langc_ssa::{Comparison, FloatOp, FloatUnaryOp, IntOp, Scalar, Type};
 use std::cmp::Ordering;
 
+/// A divisor is not 0.
 pub fn exact(op: IntOp, a: i128, b: i128) -> Step<i128> {
     let result = match op {
-        IntOp::Div | IntOp::Mod if b == 0 => return fault("divides by 0"),
         IntOp::Shl | IntOp::Shr if b < 0 => return fault(format!("shifts by {b}")),
         IntOp::MulCapped if u64::try_from(a | b).is_err() => {
             return fault(format!("takes {a} and {b} for unsigned words"));

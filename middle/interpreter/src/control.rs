@@ -9,6 +9,8 @@ use std::fmt::Write;
 /// The least that a call takes of a real stack.
 const CALL_BYTES: u64 = 16;
 const MAX_REGISTERS: usize = 1 << 27;
+/// A call from the runtime nests on our own stack.
+const MAX_CALLS_BACK: usize = 200;
 const SHOWN_FRAMES: usize = 6;
 
 #[derive(Clone, Copy)]
@@ -63,7 +65,13 @@ impl<'a> Machine<'a> {
         if *linkage == Linkage::Internal || shape != (args.len(), 1, false) {
             return fault(format!("gives the runtime `{name}`, which it cannot call"));
         }
-        defined(self.call(id, args)?[0])
+        if self.calls_back == MAX_CALLS_BACK {
+            return unsupported("a deeper recursion through the runtime than the interpreter has");
+        }
+        self.calls_back += 1;
+        let results = self.call(id, args)?;
+        self.calls_back -= 1;
+        defined(results[0])
     }
 
     /// Runs to the end of the block or to a call. Gives the outcome of a call that has ended,
@@ -205,7 +213,10 @@ impl<'a> Machine<'a> {
                 Terminator::TailCall { call, .. } => &self.module.signature_of(&call.callee).params,
                 _ => &self.module.functions[frame.function].signature.results,
             };
-            let pointers = survivors.iter_mut().zip(types).filter(|it| *it.1 == Type::Ptr);
+            let pointers = survivors
+                .iter_mut()
+                .zip(types)
+                .filter(|it| matches!(it.1, Type::Ptr | Type::Counted));
             self.memory.end_bases(frame.bases, pointers.map(|it| it.0));
         }
     }

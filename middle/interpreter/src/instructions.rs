@@ -15,8 +15,12 @@ impl Machine<'_> {
         let body = self.frame().body;
         let result_type = || body.type_of(inst.results[0]);
         let result = match inst.op {
-            Op::Int(op, a, b) => self.binary(a, b, |a, b| arithmetic::exact(op, a, b))?,
+            Op::Int(op, a, b) => {
+                self.check_divisor(op, b)?;
+                self.binary(a, b, |a, b| arithmetic::exact(op, a, b))?
+            }
             Op::Wrapping { op, bits, left, right } => {
+                self.check_divisor(op, right)?;
                 self.binary(left, right, |a, b| arithmetic::wrapping(op, bits, a, b))?
             }
             Op::Wrap { bits, signed, value } => {
@@ -44,6 +48,10 @@ impl Machine<'_> {
             }
             Op::Reinterpret(value) => {
                 let word = self.get(value);
+                if let Type::Int(_) = body.type_of(value) {
+                    let bits = if result_type() == Type::F32 { Type::U32 } else { Type::U64 };
+                    check_range(word, bits)?;
+                }
                 self.memory.bits_of(word)
             }
             Op::Offset { base, index, stride } => match (self.get(base), self.get(index)) {
@@ -105,6 +113,14 @@ impl Machine<'_> {
             }
             _ => Ok(()),
         }
+    }
+
+    /// A division can trap whatever its dividend is, and even if nothing uses its result.
+    fn check_divisor(&mut self, op: IntOp, divisor: Value) -> Step {
+        if matches!(op, IntOp::Div | IntOp::Mod) && self.get_defined(divisor)? == 0 {
+            return fault("divides by 0");
+        }
+        Ok(())
     }
 
     fn get_size(&mut self, value: Value) -> Step<u64> {

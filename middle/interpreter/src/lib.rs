@@ -25,5 +25,16 @@ pub trait Host {
     fn arguments(&self) -> &[Vec<u8>];
     fn standard_input(&self) -> &[u8];
     fn variable(&self, name: &[u8]) -> Option<Vec<u8>>;
-    fn file(&self, path: &[u8]) -> Option<Vec<u8>>;
+    fn file(&self, path: &[u8]) -> Entry;
+}
+
+/// What a path leads to.
+pub enum Entry {
+    File(Vec<u8>),
+    /// Nothing yet, in a folder that exists.
+    Vacant,
+    /// Nothing that a program could open or create.
+    Inaccessible,
+    /// A folder, a device or a pipe, which need not end, nor give the same bytes twice.
+    Special,
 }

@@ -46,6 +46,8 @@ pub struct Machine<'a> {
     pub registers: Vec<Word>,
     pub slots: Vec<Word>,
     pub stack_limit: u64,
+    /// How many calls from the runtime are running.
+    pub calls_back: usize,
     pub runtime: runtime::State,
 }
 
@@ -61,6 +63,7 @@ pub fn run(module: &Module, host: &dyn Host, limits: Limits) -> Run {
         registers: Vec::new(),
         slots: Vec::new(),
         stack_limit: runtime::STACK_BYTES * limits.stack_factor,
+        calls_back: 0,
         runtime: runtime::State::default(),
     };
     let ending = match machine.run_main().map_err(|ending| *ending) {
@@ -79,9 +82,8 @@ impl Machine<'_> {
         let main = functions.find(|(_, it)| it.name == "main" && it.linkage == Linkage::Exported);
         let Some((main, function)) = main else { return unsupported("a `main`") };
         self.memory.load_globals()?;
-        // Only the runtime reads the command line, and it asks the host.
-        let mut args = vec![0; function.signature.params.len()];
-        args.iter_mut().take(1).for_each(|count| *count = self.host.arguments().len() as Word);
+        let mut args = self.command_line().to_vec();
+        args.resize(function.signature.params.len(), 0);
         let status = self.call(main, &args)?.first().copied().unwrap_or(0);
         let status = defined(status)?;
         // Until the pass `count` has run, nothing releases a counted value.

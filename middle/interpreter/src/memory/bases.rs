@@ -82,8 +82,12 @@ impl Memory<'_> {
         Ok(())
     }
 
+    /// An integer that reaches the runtime in place of a pointer can seem to have any basis.
     fn ancestry(&self, pointer: Pointer) -> impl Iterator<Item = u32> {
-        std::iter::successors(pointer.basis, |&basis| self.bases[basis as usize].argument.basis)
+        let first = pointer.basis.filter(|&basis| (basis as usize) < self.bases.len());
+        std::iter::successors(first, |&basis| {
+            self.bases[basis as usize].argument.basis.filter(|&outer| outer < basis)
+        })
     }
 
     fn bases_into(&mut self, pointer: Pointer) -> Option<&mut Vec<u32>> {

@@ -2,8 +2,9 @@
 //! streams are pipes.
 
 use super::{Abort, Private, Reply, give, nothing, private, raise};
+use crate::Entry;
 use crate::machine::Machine;
-use crate::stop::Step;
+use crate::stop::{Step, unsupported};
 use crate::word::Word;
 use langc_ssa::runtime::{Runtime, open_mode};
 use rustc_hash::FxHashMap;
@@ -128,10 +129,14 @@ impl Machine<'_> {
 
     fn open(&mut self, path: Vec<u8>, mode: u8) -> Reply<Stream> {
         let files = &mut self.runtime.files.contents;
-        let found = files.remove(&path).or_else(|| self.host.file(&path));
-        let can_create = mode & open_mode::CREATE != 0 && !path.is_empty() && !path.contains(&0);
-        let Some(mut contents) = found.or(can_create.then(Vec::new)) else {
-            return raise("open file failed");
+        let entry = files.remove(&path).map_or_else(|| self.host.file(&path), Entry::File);
+        let mut contents = match entry {
+            Entry::File(contents) => contents,
+            Entry::Vacant if mode & open_mode::CREATE != 0 => Vec::new(),
+            Entry::Vacant | Entry::Inaccessible => return raise("open file failed"),
+            Entry::Special => {
+                unsupported(format!("`{}`, which is no regular file", path.escape_ascii()))?
+            }
         };
         if mode & open_mode::TRUNCATE != 0 {
             contents.clear();

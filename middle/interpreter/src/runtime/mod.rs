@@ -20,8 +20,8 @@ use crate::stop::{Ending, Step, fault, unsupported};
 use crate::word::{Pointer, UNDEFINED, Word, Words};
 use dashu_int::IBig;
 use dashu_ratio::RBig;
-use langc_ssa::FuncId;
 use langc_ssa::runtime::Runtime;
+use langc_ssa::{FuncId, Type};
 use rustc_hash::FxHashMap;
 use std::sync::LazyLock;
 
@@ -95,10 +95,10 @@ fn unknown(name: &str) -> Reply {
     Ok(unsupported(format!("the C function `{name}`"))?)
 }
 
-/// The functions of the C runtime, each with its number of parameters.
-static BY_NAME: LazyLock<FxHashMap<String, (Runtime, usize)>> = LazyLock::new(|| {
+/// The functions of the C runtime, each with its parameters.
+static BY_NAME: LazyLock<FxHashMap<String, (Runtime, Vec<Type>)>> = LazyLock::new(|| {
     let declared = Runtime::ALL.iter().map(|&function| (function, function.declaration()));
-    declared.map(|(function, it)| (it.name, (function, it.signature.params.len()))).collect()
+    declared.map(|(function, it)| (it.name, (function, it.signature.params))).collect()
 });
 
 /// The contents of an object of the runtime, if it is of this variant of [`Private`].
@@ -122,7 +122,10 @@ impl Machine<'_> {
         let function = &self.module.functions[id];
         let (name, signature) = (&function.name[..], &function.signature);
         let reply = match (BY_NAME.get(name), name.strip_prefix("lang_rust_")) {
-            (Some(&(known, arity)), _) if args.len() == arity => self.call_c(known, name, args),
+            (Some((known, params)), _) if args.len() == params.len() => {
+                check_ranges(args, params)?;
+                self.call_c(*known, name, args)
+            }
             (_, Some(rest)) => match rest.split_once('_') {
                 Some(("versailles", name)) => self.call_versailles(name, args),
                 Some(("topaz", name)) => self.call_topaz(name, args),

@@ -3,7 +3,7 @@
 use super::{Reply, give, nothing};
 use crate::machine::Machine;
 use crate::stop::{Ending, fault, stop};
-use crate::word::Word;
+use crate::word::{Pointer, Word};
 use langc_ssa::runtime::Runtime;
 
 pub const STACK_BYTES: u64 = 8 << 20;
@@ -40,8 +40,20 @@ impl Machine<'_> {
         }
     }
 
+    /// The `argc` and `argv` of `main`.
+    pub fn command_line(&mut self) -> [Word; 2] {
+        let arguments = self.host.arguments();
+        let addresses = arguments.iter().map(|argument| self.c_string(argument).address);
+        let table: Vec<_> = addresses.chain([0]).flat_map(u64::to_le_bytes).collect();
+        [arguments.len() as Word, self.constant(&table).word()]
+    }
+
+    fn c_string(&mut self, bytes: &[u8]) -> Pointer {
+        self.constant(&[bytes, &[0]].concat())
+    }
+
     fn give_c_string(&mut self, bytes: &[u8]) -> Reply {
-        give([self.constant(&[bytes, &[0]].concat()).word(), bytes.len() as Word])
+        give([self.c_string(bytes).word(), bytes.len() as Word])
     }
 
     /// Coverage is not measured.

@@ -2,13 +2,15 @@
 
 use super::{Private, Reply, give, nothing, private};
 use crate::machine::Machine;
-use crate::stop::Step;
+use crate::stop::{Step, unsupported};
 use crate::word::{Pointer, Word, to_f64};
 use dashu_int::IBig;
 use langc_ssa::runtime::{Runtime, TEXT_SIZE};
 
 /// The program may write this many bytes after the end of a finished text.
 const SPARE_BYTES: u64 = 8;
+/// Rust's formatting takes no more.
+const MAX_DECIMALS: usize = u16::MAX as usize;
 
 #[derive(Default)]
 pub struct Text {
@@ -52,7 +54,8 @@ impl Machine<'_> {
             (Runtime::TextReal, &[_, number, is_single, decimals, width, zeros]) => {
                 let number = to_f64(number);
                 let digits = match usize::try_from(decimals) {
-                    Ok(decimals) => format!("{number:.decimals$}"),
+                    Ok(decimals @ ..=MAX_DECIMALS) => format!("{number:.decimals$}"),
+                    Ok(decimals) => unsupported(format!("{decimals} decimals"))?,
                     Err(_) if is_single == 1 => format!("{:?}", number as f32),
                     Err(_) => format!("{number:?}"),
                 };
