@@ -262,6 +262,8 @@ pub enum Operation {
     Not,
     /// `to`, between T-- types.
     Convert,
+    /// The value of its operand, which was wrapped and unwrapped again. Of a call, only the first.
+    RoundTrip,
     Clone,
     TypeOf,
     TypeName,

@@ -5,6 +5,7 @@ use super::body::no_value;
 use super::{Checked, reject};
 use crate::tree::{Complaint, Expr, Kind, Operation, Ty, TypeId};
 use langc_frontend::{Diagnostic, Span};
+use std::mem::{replace, take};
 
 impl Body<'_, '_> {
     pub fn fit(&self, value: Expr, place: &Ty) -> Checked<Expr> {
@@ -59,7 +60,7 @@ impl Body<'_, '_> {
         }
         for value in values {
             let placeholder = Expr::nothing(value.span);
-            *value = self.fit(std::mem::replace(value, placeholder), &common)?;
+            *value = self.fit(replace(value, placeholder), &common)?;
         }
         Ok(common)
     }
@@ -85,13 +86,12 @@ impl Body<'_, '_> {
     /// `to`, for a Topaz value. A value that is `bare` already stays as it is.
     pub fn unwrap(&mut self, mut value: Expr, bare: &Ty) -> Expr {
         let &Ty::Value(ty) = &value.ty else { return value };
-        // The prelude's carriers give back just what they were made from. It stays a conversion,
-        // or a call among the arguments would show all of its results.
+        // The prelude's carriers give back just what they were made from.
         if let Kind::Make(args) = &mut value.kind
             && self.checker.definitions[ty].is_prelude
             && self.checker.carried(ty).as_ref() == Some(bare)
         {
-            return converted(args.remove(0), bare);
+            return Expr::operation(Operation::RoundTrip, take(args), bare.clone(), value.span);
         }
         let (method, span) = (self.checker.conversion(bare), value.span);
         self.checker.need_method(method);

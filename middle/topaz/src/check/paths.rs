@@ -3,7 +3,7 @@
 use super::body::{Body, Use};
 use super::grouping::{Node, is_built_in, too_deep};
 use super::{Checked, Named, reject};
-use crate::tree::{Expr, Kind, Place, Ty};
+use crate::tree::{Expr, Kind, Operation, Place, Ty};
 use langc_frontend::MAX_NESTING;
 use langc_frontend::topaz::ast::Symbol;
 use langc_frontend::topaz::ast::{Item, ItemKind, Word};
@@ -146,7 +146,10 @@ impl<'a> Body<'_, 'a> {
     }
 
     pub fn set(&mut self, targets: &Node<'a>, call: &Node<'a>) -> Checked<Expr> {
-        let (names, call) = (targets.block()?, self.expression(call, Use::Value(None))?);
+        let (names, mut call) = (targets.block()?, self.expression(call, Use::Value(None))?);
+        if names.len() > 1 {
+            undo_round_trips(&mut call);
+        }
         let results = self.results_of(&call);
         if names.len() != results.len() {
             return reject(
@@ -181,5 +184,18 @@ impl<'a> Body<'_, 'a> {
             steps.push(Expr::new(Kind::Increment(place, ty), Ty::Nothing, target.span));
         }
         Ok(Expr::sequence(steps, item.span))
+    }
+}
+
+/// Lets `set` reach all results of a call whose first is wrapped and unwrapped again.
+/// That is no call with several results, but released programs may rely on it.
+fn undo_round_trips(expr: &mut Expr) {
+    match &mut expr.kind {
+        Kind::Sequence(steps) => steps.last_mut().into_iter().for_each(undo_round_trips),
+        Kind::Operation(Operation::RoundTrip, operands) => {
+            *expr = operands.remove(0);
+            undo_round_trips(expr);
+        }
+        _ => {}
     }
 }

@@ -243,6 +243,7 @@ impl Lowerer<'_, '_, '_> {
             Compare(comparison) => Some(self.code.compare(comparison, args[0], args[1])),
             Not => Some(self.code.not(args[0])),
             Convert => Some(self.convert_scalar(args[0], ty, &whole.ty)),
+            RoundTrip => Some(args[0]),
             Same => {
                 let [left, right] = [args[0], args[1]].map(|object| self.code.address(object));
                 Some(self.code.compare(Comparison::Eq, left, right))
