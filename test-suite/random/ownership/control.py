@@ -121,8 +121,11 @@ def branch(at: Scope) -> None:
 
 def switch(at: Scope) -> None:
     subject = f"({make.number(at)} + watch.turn) mod 3"
-    first = block(at.nested(), jumps=0) + (Line("fallthrough"),) * at.dice.chance(0.5)
-    second = Line(at.dice.choice(["default", "case 2"]), block(at.nested()))
+    first = block(at.nested(), jumps=0) + (Line("fallthrough"),) * at.dice.chance(0.8)
+    # A case starts by using what the one before may have spoilt.
+    inner = at.nested()
+    probe_all(inner.variables()[-4:], inner)
+    second = Line(at.dice.choice(["default", "case 2"]), block(inner))
     at.emit(f"switch {subject}", (), (Line("case 0, 1", first), second))
 
 

@@ -22,8 +22,11 @@ class Ownership(Mode[Block]):
     def screen(
         self, programs: Mapping[int, Program[Block]], langc: Path, folder: Path
     ) -> dict[int, Program[Block]]:
-        trees = repair({seed: program.tree for seed, program in programs.items()}, langc, folder)
-        return {seed: self.translate(tree) for seed, tree in trees.items()}
+        # The initializers of all modules are checked as one, so they would affect each other.
+        groups = [{seed: program.tree} for seed, program in programs.items() if program.alone]
+        groups.append({seed: it.tree for seed, it in programs.items() if not it.alone})
+        trees = [pair for group in groups if group for pair in repair(group, langc, folder).items()]
+        return {seed: self.translate(tree) for seed, tree in sorted(trees)}
 
     def variants(self, items: Block) -> Iterator[Block]:
         yield from (without(items, {line}) for line in droppable(items))
