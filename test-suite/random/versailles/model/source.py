@@ -189,7 +189,9 @@ class Writer:
     def result(self, case: tree.Case, stated: types.Function, knows_output: bool) -> str:
         value = self.text(case.body, stated.output if knows_output else None)
         # A block that is the whole body of a janus would have linear statements.
-        if case.statements or (stated.is_janus and isinstance(case.body, tree.Block | tree.Collect)):
+        if case.statements or (
+            stated.is_janus and isinstance(case.body, tree.Block | tree.Collect)
+        ):
             return braces([*self.body(case.statements), f"return {value}"])
         return value
 
