@@ -5,7 +5,9 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
-from .outcome import ARGUMENTS, Raised, World, real_text, require
+from runner.reals import real_text
+
+from .outcome import ARGUMENTS, Raised, World, require
 
 MODULE = "guest"
 LARGEST = 2**63 - 1

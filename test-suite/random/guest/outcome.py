@@ -49,12 +49,6 @@ def is_scalar_value(code: int) -> bool:
     return 0 <= code <= 0x10FFFF and not 0xD800 <= code <= 0xDFFF
 
 
-def real_text(number: float) -> str:
-    """The fewest digits that read back as the number, with an exponent where Python has one."""
-    digits, _, exponent = repr(number).partition("e")
-    return "NaN" if digits == "nan" else f"{digits}e{int(exponent)}" if exponent else digits
-
-
 @dataclass
 class World:
     """The streams of a run, and the limits that keep it short."""

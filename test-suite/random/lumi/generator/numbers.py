@@ -2,10 +2,11 @@
 
 from functools import partial
 
-from lumi.model import libm, numerals, probe, tree
+from lumi.model import libm, probe, tree
 from lumi.model.conditions import COMPARE
 from lumi.model.quantities import LONG, REAL, REAL64, REAL_METHODS
 from lumi.model.ranges import Range
+from runner import reals
 
 from . import build
 from .context import Context
@@ -22,7 +23,7 @@ VALUE, SIZE = tree.Parameter("Type", "Value"), tree.Parameter("Uint32", "SIZE")
 
 
 def literal(value: float, bits: int = 64) -> tree.Decimal:
-    rounded = numerals.rounded(value, bits)
+    rounded = reals.rounded(value, bits)
     digits, mark, exponent = (repr(rounded) if bits == 64 else f"{rounded:.9g}").partition("e")
     return tree.Decimal(digits + ".0" * ("." not in digits) + mark + exponent.lstrip("+"))
 

@@ -9,10 +9,11 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from runner.mode import Invalid
+from runner.reals import rounded
 
 from . import calls, expressions, libm, operators, places, tree
 from .machine import OVERFLOW, ZERO_DIVISION, Frame, Raised, Step
-from .numerals import PRECISIONS, nearest, rounded
+from .numerals import PRECISIONS, nearest
 from .ranges import Range, require, spanning, unsigned
 from .scope import Located, Scope
 

@@ -1,11 +1,11 @@
 """The Lumi program that calls a module: its text, and what it prints."""
 
-import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from fractions import Fraction
 
 from runner.mode import Invalid
+from runner.reals import real_text
 
 from . import tree, types
 from .source import Writer
@@ -122,7 +122,7 @@ def as_printed(value: Value, stated: Type) -> str:
         require(value in lumi_range(stated), OUT_OF_RANGE)
     if stated == types.NUMBER:
         try:
-            return re.sub(r"e\+?(-?)0*", r"e\1", repr(float(value)))
+            return real_text(float(value))
         except OverflowError:
             raise Failure(OUT_OF_RANGE) from None
     return "".join(f"{byte} " for byte in value) if is_bytes(stated) else show(value)
