@@ -9,7 +9,7 @@ from runner.mode import Invalid
 
 from . import calls, lifetimes, places, tree
 from .flow import path_of, starts
-from .machine import EMPTY, NO_MEMORY, OUTDATED, Frame, Link, Raised, Step, Watch
+from .machine import EMPTY, NO_MEMORY, OUTDATED, Frame, Link, Raised, Sequence, Step, Watch
 from .ranges import require
 from .scope import Located, Scope
 
@@ -263,5 +263,13 @@ def same(
         require(not link or not link.watch or link.watch.alive, "the address may have been reused")
         return link and link.object
 
-    a, b = sides
-    return f"{a.text} is {b.text}", lambda frame: address(a, frame) is address(b, frame)
+    def run(frame: Frame) -> bool:
+        first, second = (address(side, frame) for side in sides)
+        return first is second or starts_with(first, second) or starts_with(second, first)
+
+    return f"{sides[0].text} is {sides[1].text}", run
+
+
+def starts_with(array: object, element: object) -> bool:
+    """An array has the address of its first element."""
+    return isinstance(array, Sequence) and array.store[array.start] is element
