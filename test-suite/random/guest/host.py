@@ -5,9 +5,10 @@ from dataclasses import dataclass
 from enum import Enum
 from typing import Any
 
+from runner.mode import require
 from runner.reals import real_text
 
-from .outcome import ARGUMENTS, Raised, World, require
+from .outcome import ARGUMENTS, Raised, World
 
 MODULE = "guest"
 LARGEST = 2**63 - 1

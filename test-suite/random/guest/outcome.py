@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from runner.mode import Invalid
+from runner.mode import require
 
 ARGUMENTS = ("0", "été", "-17")
 """The command line of every program. The first is a zero that no optimizer knows."""
@@ -20,11 +20,6 @@ class Raised(Exception):
     def __init__(self, message: str) -> None:
         self.message = message
         self.line: int | None = None
-
-
-def require(condition: object, rule: str) -> None:
-    if not condition:
-        raise Invalid(rule)
 
 
 def as_int64(text: str) -> int | None:

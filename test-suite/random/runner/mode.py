@@ -32,6 +32,11 @@ class Invalid(Exception):
     """The tree breaks a rule of its language, or runs for too long."""
 
 
+def require(condition: object, rule: str) -> None:
+    if not condition:
+        raise Invalid(rule)
+
+
 @dataclass(frozen=True)
 class Program(Generic[Tree]):
     tree: Tree

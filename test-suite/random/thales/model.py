@@ -5,7 +5,8 @@ from functools import partial
 from typing import Any
 
 from guest.host import Boundary, Export
-from guest.outcome import World, require
+from guest.outcome import World
+from runner.mode import require
 
 from . import connections, primitives, space, tree
 from .forms import Abstraction, Denoter, evaluate

@@ -6,7 +6,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from guest import outcome
-from guest.outcome import ARGUMENTS, LONGEST, Raised, World, require
+from guest.outcome import ARGUMENTS, LONGEST, Raised, World
+from runner.mode import require
 
 from .space import NEGWARD, POSWARD, Cell
 

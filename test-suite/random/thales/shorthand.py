@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 
-from guest.outcome import require
+from runner.mode import require
 
 from . import forms, tree
 from .forms import Abstraction, Application, Denoter, Form, Primitive, Sequence

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from itertools import pairwise
 
-from guest.outcome import Raised, require
-from runner.mode import Invalid
+from guest.outcome import Raised
+from runner.mode import Invalid, require
 
 from . import tree
 

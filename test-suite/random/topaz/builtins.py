@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 from itertools import chain
 
-from guest.outcome import ARGUMENTS, LONGEST, Raised, require
+from guest.outcome import ARGUMENTS, LONGEST, Raised
+from runner.mode import require
 
 from . import control, tree
 from .checker import Goal, all_fitting, fitting, returning, rule, value

@@ -3,7 +3,8 @@
 from collections.abc import Callable
 from dataclasses import replace
 
-from guest.outcome import Raised, require
+from guest.outcome import Raised
+from runner.mode import require
 
 from . import tree
 from .builtins import built_in, wrapping

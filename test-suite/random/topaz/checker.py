@@ -7,7 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar, get_type_hints
 
-from guest.outcome import require
+from runner.mode import require
 
 from . import tree
 from .code import Code, Frame, Return, Scope, Shape, Use, words

@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from enum import Enum
 
-from guest.outcome import require
+from runner.mode import require
 
 from .types import FLEXIBLE, INTEGERS, NEVER, NOTHING, RANGES, Type, is_topaz
 from .universe import Universe

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Sequence
 from functools import partial
 
 from guest.host import Boundary, Export
-from guest.outcome import require
+from runner.mode import require
 
 from . import operators, prelude, tree
 from .calls import perform_for_lumi

@@ -4,7 +4,8 @@ import math
 import operator
 from collections.abc import Callable
 
-from guest.outcome import require, truncated_quotient, truncated_remainder
+from guest.outcome import truncated_quotient, truncated_remainder
+from runner.mode import require
 
 from . import tree
 from .checker import Goal, rule, value

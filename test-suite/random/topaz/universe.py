@@ -3,7 +3,8 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
-from guest.outcome import Raised, World, require
+from guest.outcome import Raised, World
+from runner.mode import require
 
 from . import tree
 from .types import ANY, CARRIED, CARRIERS, NEVER, SYMBOL, Type, is_topaz, settled

@@ -9,7 +9,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from guest.outcome import LONGEST, Raised, is_scalar_value, require
+from guest.outcome import LONGEST, Raised, is_scalar_value
+from runner.mode import require
 from runner.reals import real_text
 
 from .types import (

@@ -5,9 +5,8 @@ from dataclasses import dataclass, field, replace
 from typing import Any, TypeVar
 
 from lumi.model import items, places, statements, tree
-from lumi.model.ranges import require
 from lumi.model.scope import Scope
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from .dice import Dice
 

@@ -4,7 +4,8 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from lumi.model import conditions, loops, tree
-from lumi.model.ranges import Range, require
+from lumi.model.ranges import Range
+from runner.mode import require
 
 from . import data, simple
 from . import expressions as make

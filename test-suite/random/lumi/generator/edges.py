@@ -12,7 +12,8 @@ from typing import NamedTuple
 
 from lumi.model import flow, places, probe, tree
 from lumi.model.hierarchy import without_length
-from lumi.model.ranges import Range, require, symmetric, unsigned
+from lumi.model.ranges import Range, symmetric, unsigned
+from runner.mode import require
 
 from . import build, control, kernels
 from .context import Context

@@ -8,7 +8,7 @@ from dataclasses import replace
 from functools import partial
 
 from lumi.model import items, statements, tree
-from lumi.model.ranges import require
+from runner.mode import require
 
 from . import control, data, simple
 from . import expressions as make

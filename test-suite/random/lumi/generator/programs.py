@@ -3,8 +3,7 @@
 from collections.abc import Callable
 
 from lumi.model import program, tree
-from lumi.model.ranges import require
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import aliases, classes, depths, edges, mixed, numbers, outputs, relations
 from .context import Context

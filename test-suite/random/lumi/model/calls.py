@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import lifetimes, places, quantities, references, tree, values
 from .hierarchy import without_length
 from .machine import NO_MEMORY, Cell, Frame, Link, Raised
-from .ranges import require
 from .scope import Located, Scope, Unit, passing, storage
 
 

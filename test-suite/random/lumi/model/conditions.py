@@ -6,11 +6,11 @@ import operator
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import expressions, places, quantities, references, tree
 from .machine import Frame
-from .ranges import Range, require
+from .ranges import Range
 from .scope import Facts, Scope, join
 
 COMPARE: dict[str, Callable[[Any, Any], bool]] = {

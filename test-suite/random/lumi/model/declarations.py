@@ -3,11 +3,13 @@
 from collections.abc import Callable
 from typing import Any
 
+from runner.mode import require
+
 from . import calls, lifetimes, references, tree, values
 from .expressions import number
 from .flow import path_of
 from .machine import NO_MEMORY, TOO_SHORT, Frame, Raised, Step, Watch
-from .ranges import Range, require
+from .ranges import Range
 from .scope import Scope, storage
 
 LONGEST_ARRAY = 10_000

@@ -4,12 +4,12 @@ from collections.abc import Callable
 from operator import setitem
 from typing import Any
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import calls, operators, places, quantities, references, tree, values
 from .expressions import converted, integer_range, number
 from .machine import OVERFLOW, TOO_SHORT, Frame, Sequence, Step
-from .ranges import Range, require, symmetric
+from .ranges import Range, symmetric
 from .scope import Scope
 
 

@@ -5,12 +5,12 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import calls, operators, places, quantities, tree
 from .machine import OVERFLOW, ZERO_DIVISION, Frame, checked
 from .operators import Ranges
-from .ranges import Range, require, unsigned
+from .ranges import Range, unsigned
 from .scope import Located, Scope
 
 

@@ -7,8 +7,9 @@ for the rest of the text, until the block that declares it assigns it.
 from collections.abc import Container, Iterable, Iterator
 from dataclasses import dataclass, field, fields, is_dataclass, replace
 
+from runner.mode import require
+
 from . import tree
-from .ranges import require
 
 Path = tuple[str, ...]
 

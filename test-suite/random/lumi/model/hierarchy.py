@@ -4,10 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import tree
-from .ranges import require
 
 
 def substituted(type: Any, given: Mapping[tree.Parameter, tree.Type | int]) -> Any:

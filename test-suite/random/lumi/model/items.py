@@ -2,12 +2,13 @@
 
 from dataclasses import replace
 
+from runner.mode import require
+
 from . import lifetimes, tree
 from .calls import signature
 from .flow import Flow
 from .hierarchy import Hierarchy
 from .machine import Frame, Raised, Step
-from .ranges import require
 from .scope import Scope, passing, storage
 from .statements import block
 

@@ -11,7 +11,7 @@ from collections.abc import Callable
 from decimal import Decimal, localcontext
 from functools import cache
 
-from .ranges import require
+from runner.mode import require
 
 DIGITS = 50
 PI = Decimal("3.1415926535897932384626433832795028841971693993751")

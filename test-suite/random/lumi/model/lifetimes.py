@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import tree
 from .machine import Cell, Instance, Link, Sequence, Watch
-from .ranges import require
 from .scope import Unit
 
 

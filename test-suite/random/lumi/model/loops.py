@@ -3,11 +3,13 @@
 import itertools
 from collections.abc import Callable, Iterable, Iterator
 
+from runner.mode import require
+
 from . import tree
 from .expressions import number
 from .machine import LOOP_LIMIT, Frame, Raised
 from .places import element_type, holder
-from .ranges import Range, require
+from .ranges import Range
 from .scope import Scope
 
 Rounds = Callable[[Frame], Iterable[object]]

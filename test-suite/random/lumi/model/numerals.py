@@ -5,11 +5,10 @@ import re
 from collections.abc import Callable
 from typing import Any
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 from runner.reals import real_text, rounded
 
 from . import tree
-from .ranges import require
 
 PRECISIONS = {32: 24, 64: 53}
 

@@ -4,10 +4,10 @@ import operator
 from collections.abc import Callable
 from typing import NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from .machine import ZERO_DIVISION, Raised, checked
-from .ranges import Range, require, signed, spanning, unsigned
+from .ranges import Range, signed, spanning, unsigned
 
 Apply = Callable[[int, int], int]
 

@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from operator import itemgetter
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import expressions, references, tree
 from .flow import path_of
 from .machine import OUT_OF_BOUNDS, OUTDATED, Frame, Sequence
 from .operators import Ranges
-from .ranges import Range, require, spanning, unsigned
+from .ranges import Range, spanning, unsigned
 from .scope import Located, Scope, storage
 
 SELF = tree.Name("self")

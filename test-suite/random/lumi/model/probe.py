@@ -3,9 +3,11 @@
 from collections.abc import Callable
 from string import Template
 
+from runner.mode import require
+
 from . import conditions, expressions, numerals, places, quantities, tree
 from .machine import Frame, Step
-from .ranges import WIDTHS, Range, require, signed, symmetric, unsigned
+from .ranges import WIDTHS, Range, signed, symmetric, unsigned
 from .scope import Scope
 
 ZEROS = (

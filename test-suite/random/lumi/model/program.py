@@ -3,11 +3,10 @@
 import sys
 
 from runner.behavior import Behavior, Uncaught
-from runner.mode import Invalid, Program
+from runner.mode import Invalid, Program, require
 
 from . import items, probe, tree
 from .machine import Raised
-from .ranges import require
 from .scope import Scope, Unit
 from .statements import block
 

@@ -8,13 +8,13 @@ from collections.abc import Callable, Iterable
 from functools import partial
 from typing import Any, NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 from runner.reals import rounded
 
 from . import calls, expressions, libm, operators, places, tree
 from .machine import OVERFLOW, ZERO_DIVISION, Frame, Raised, Step
 from .numerals import PRECISIONS, nearest
-from .ranges import Range, require, spanning, unsigned
+from .ranges import Range, spanning, unsigned
 from .scope import Located, Scope
 
 REAL, REAL64, LONG = tree.Real(32), tree.Real(64), tree.Long()

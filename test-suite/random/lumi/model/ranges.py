@@ -2,14 +2,7 @@
 
 from typing import NamedTuple
 
-from runner.mode import Invalid
-
 WIDTHS = (8, 16, 32, 64)
-
-
-def require(condition: object, rule: str) -> None:
-    if not condition:
-        raise Invalid(rule)
 
 
 class Range(NamedTuple):

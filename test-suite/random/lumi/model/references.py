@@ -5,12 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import calls, lifetimes, places, tree
 from .flow import path_of, starts
 from .machine import EMPTY, NO_MEMORY, OUTDATED, Frame, Link, Raised, Sequence, Step, Watch
-from .ranges import require
 from .scope import Located, Scope
 
 SOURCES = {

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import tree
 from .flow import Flow
 from .hierarchy import Hierarchy
 from .machine import Frame, Machine, Step
-from .ranges import Range, require
+from .ranges import Range
 
 Facts = dict[str, Range]
 """Never changed in place."""

@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import calls, declarations, effects, lifetimes, loops, probe, tree
 from .conditions import condition, narrow
 from .expressions import number
 from .machine import NOT_TRUE, Frame, Holdings, Raised, Signal, Step
-from .ranges import require, spanning
+from .ranges import spanning
 from .scope import Facts, Scope, join
 
 

@@ -5,10 +5,11 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from runner.mode import require
+
 from . import conditions, expressions, places, quantities, references, tree
 from .hierarchy import without_length
 from .machine import Frame
-from .ranges import require
 from .scope import Scope, passing
 
 

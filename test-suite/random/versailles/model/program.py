@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from runner.behavior import Behavior, Uncaught
-from runner.mode import Invalid, Program
+from runner.mode import Invalid, Program, require
 
 from . import boundary, prelude, tree
 from .machine import Machine, Variables
-from .rules import Scope, demand
+from .rules import Scope
 from .source import MODULE, Writer, braces
 from .values import Failure, show
 
@@ -22,8 +22,8 @@ def translate(program: tree.Program) -> Translated:
     scope, offered = Scope(), boundary.offers(program.module)
     scope.body(program.module)
     scope.body(program.main)
-    demand(all((x.name, x.is_reversed) in offered for x in program.calls), "a callee exists")
-    demand(program.calls or program.main, "it does something")
+    require(all((x.name, x.is_reversed) in offered for x in program.calls), "a callee exists")
+    require(program.calls or program.main, "it does something")
     files = lumi_files(program, "main", "guest") if program.calls else versailles_files(program)
     source = "".join(f"-- {name} --\n{text}" for name, text in files.items())
     return Program(program, source, behavior(program), program.is_alone)

@@ -2,16 +2,11 @@
 
 from dataclasses import dataclass, field, replace
 
-from runner.mode import Invalid
+from runner.mode import Invalid, require
 
 from . import tree, types
 from .tree import Expression
 from .types import Type
-
-
-def demand(holds: object, rule: str) -> None:
-    if not holds:
-        raise Invalid(rule)
 
 
 @dataclass
@@ -30,29 +25,29 @@ class Scope:
 
     def bind(self, name: str, stated: Type) -> None:
         if name == tree.WILDCARD:
-            demand(self.linear is None, "a janus has no wildcard")
+            require(self.linear is None, "a janus has no wildcard")
             return
-        demand(name not in self.names, "a binder is not in scope")
+        require(name not in self.names, "a binder is not in scope")
         self.names[name] = stated
         if self.linear is not None:
             self.linear.add(name)
 
     def end(self, name: str, stated: Type) -> None:
-        demand(self.names.pop(name, None) == stated, "a variable is consumed once")
+        require(self.names.pop(name, None) == stated, "a variable is consumed once")
         if self.linear is not None:
-            demand(name in self.linear, "only linear variables are consumed")
+            require(name in self.linear, "only linear variables are consumed")
             self.linear.remove(name)
 
     def read(self, node: Expression) -> None:
         match node:
             case tree.Name(stated, name):
-                demand(self.names.get(name) == stated, "a name is in scope")
+                require(self.names.get(name) == stated, "a name is in scope")
             case tree.Instance(_, name):
-                demand(name in self.names, "a name is in scope")
+                require(name in self.names, "a name is in scope")
             case tree.Bind():
                 raise Invalid("a binder stands in a linear position")
             case tree.Cases(stated, cases):
-                demand(cases, "a function has a case")
+                require(cases, "a function has a case")
                 for case in cases:
                     self.nested(stated.is_janus).case(case)
             case tree.Block(_, statements, result):
@@ -60,7 +55,7 @@ class Scope:
                 inner.body(statements)
                 inner.read(result)
             case tree.Collect(_, statements):
-                demand(yields(statements), "a list yields")
+                require(yields(statements), "a list yields")
                 self.nested().body(statements)
             case _:
                 for child in tree.children(node):
@@ -70,13 +65,13 @@ class Scope:
         self.pattern(case.pattern)
         self.body(case.statements)
         self.value(case.body)
-        demand(not self.linear, "each linear variable is consumed")
+        require(not self.linear, "each linear variable is consumed")
 
     def pattern(self, node: Expression, kept: frozenset[str] = frozenset()) -> None:
         """In the order of matching. A linear expression must not consume what is to be `kept`."""
         if not node.binders:
-            demand(types.is_comparable(node.type), "functions cannot be compared")
-            demand(not would_consume(node, kept), "the leftmost use consumes")
+            require(types.is_comparable(node.type), "functions cannot be compared")
+            require(not would_consume(node, kept), "the leftmost use consumes")
             self.read(node)
             return
         parts = tree.linear_positions(node)
@@ -84,7 +79,7 @@ class Scope:
             case tree.Bind(stated, name):
                 self.bind(name, stated)
             case tree.Call(_, callee):
-                demand(types.reversed_type(callee.type), "only a janus consumes")
+                require(types.reversed_type(callee.type), "only a janus consumes")
                 self.read(callee)
             case tree.Binary(_, _, left, right) if left.binders:
                 self.read(right)
@@ -93,7 +88,7 @@ class Scope:
                 for bound in bounds:
                     self.read(bound)
             case tree.ListOf(_, items):
-                demand(sum(isinstance(x, tree.Splice) for x in items) < 2, "one splice at most")
+                require(sum(isinstance(x, tree.Splice) for x in items) < 2, "one splice at most")
         for part in parts:
             self.pattern(part, kept)
         if isinstance(node, tree.When):
@@ -111,16 +106,16 @@ class Scope:
     def body(self, statements: tree.Body) -> None:
         for statement in statements:
             self.statement(statement)
-        demand(not self.declared, "a declaration gets its value")
+        require(not self.declared, "a declaration gets its value")
 
     def statement(self, statement: tree.Statement) -> None:
         match statement:
             case tree.Let(pattern, value):
-                demand(not isinstance(pattern, tree.Name), "`let` does not only compare")
+                require(not isinstance(pattern, tree.Name), "`let` does not only compare")
                 self.value(value)
                 self.pattern(pattern)
             case tree.Update(name, value):
-                demand(self.names.get(name) == value.type, "an update keeps the type")
+                require(self.names.get(name) == value.type, "an update keeps the type")
                 self.read(value)
             case tree.Require(value) | tree.Yield(value):
                 self.read(value)
@@ -137,7 +132,7 @@ class Scope:
                 first, second = self.copy(), self.copy()
                 first.body(then)
                 second.body(otherwise)
-                demand(first.linear == second.linear, "both branches end alike")
+                require(first.linear == second.linear, "both branches end alike")
                 self.names = {x: t for x, t in first.names.items() if second.names.get(x) == t}
                 self.linear = first.linear
                 self.read(assertion or condition)
@@ -157,7 +152,7 @@ class Scope:
         inner = self.copy()
         inner.body(body)
         is_kept = self.names.items() <= inner.names.items() and inner.linear == self.linear
-        demand(is_kept, "a round ends with the variables that it found")
+        require(is_kept, "a round ends with the variables that it found")
 
     def definition(self, definition: tree.Def) -> None:
         name, value = definition.name, definition.value
@@ -172,7 +167,7 @@ class Scope:
             self.read(value)
         if definition.reverse:
             is_janus = isinstance(value, tree.Cases) and value.type == definition.stated
-            demand(is_janus and isinstance(value, tree.Cases) and value.has_result_list, "a head")
+            require(is_janus and isinstance(value, tree.Cases) and value.has_result_list, "a head")
 
 
 def would_consume(node: Expression, linear: frozenset[str]) -> bool:
