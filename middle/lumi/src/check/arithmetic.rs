@@ -3,11 +3,16 @@
 use super::checker::{Checker, Fallible};
 use super::display::show_range;
 use super::marks::{Failure, Need};
+use super::shifts::cut_shift_in;
 use super::value::{Form, Value};
 use crate::tree::{ExprKind, Fit};
 use langc_frontend::lumi::ast::{self, BinaryOp, Operator, Overflow};
 use langc_frontend::{Diagnostic, Span};
 use langc_ssa::{IntOp, Interval};
+
+const STORE_UNSIGNED: &str = "first store it in an unsigned variable, with `wraparound` or `clamp`";
+const DIVIDE_INSTEAD: &str =
+    "`div` by a power of 2 rounds down as a signed shift does: write `x div 8` for `x shr 3`";
 
 /// What is known of an operation's result.
 struct Outcome {
@@ -58,7 +63,10 @@ impl Checker<'_> {
     ) -> Fallible<Value> {
         let (left, right) = (self.value(left), self.value(right));
         let (left, right) = (self.expect_number(left?), self.expect_number(right?));
-        let (left, right) = (left?, right?);
+        let (mut left, mut right) = (left?, right?);
+        if !matches!(operator.op, BinaryOp::Shl | BinaryOp::Shr) {
+            self.check_shifts_between(&mut left, &mut right);
+        }
         if self.range_of(left.ty()).and(self.range_of(right.ty())).is_none() {
             return self.unbounded_binary(operator, left, right, span);
         }
@@ -92,7 +100,9 @@ impl Checker<'_> {
             let (a, b) = (nominal_width(&left), nominal_width(&right));
             form = Form::Bits(if matches!(op, IntOp::Shl | IntOp::Shr) { a } else { a.max(b) });
             let word = operator.op.symbol();
-            self.expect_unsigned(&left, word).and(self.expect_unsigned(&right, word))?;
+            let hint = if op == IntOp::Shr { DIVIDE_INSTEAD } else { STORE_UNSIGNED };
+            let left_is_unsigned = self.expect_unsigned(&left, word, hint);
+            left_is_unsigned.and(self.expect_unsigned(&right, word, STORE_UNSIGNED))?;
             self.bitwise(op, &left, &right)
         } else {
             if matches!(op, IntOp::Div | IntOp::Mod) {
@@ -103,6 +113,7 @@ impl Checker<'_> {
         let is_constant = left.as_constant().and(right.as_constant()).is_some()
             && !may_divide_by_zero
             && !matches!(outcome.fit, Fit::Check(_));
+        let cut_shift = cut_shift_in(op, outcome.fit, [&left, &right], span);
         let (left, right) = (self.boxed(left), self.boxed(right));
         let kind = match outcome.narrowed.as_single().filter(|_| is_constant) {
             Some(value) => ExprKind::Int(value),
@@ -122,7 +133,7 @@ impl Checker<'_> {
         };
         let value =
             self.result(kind, &outcome, span, || hint.replace("{}", operator.op.symbol()))?;
-        Ok(Value { form, ..value })
+        Ok(Value { form, cut_shift, ..value })
     }
 
     fn result(
@@ -173,7 +184,7 @@ impl Checker<'_> {
             }
             Some(Overflow::Wraparound) => {
                 let ring = ring_of(left.range);
-                self.expect_unsigned(left, "wraparound")?;
+                self.expect_unsigned(left, "wraparound", STORE_UNSIGNED)?;
                 if ring.covers(exact) {
                     let warning = Diagnostic::warning(operator.span, "needless `wraparound`")
                         .label(format!("the result, {}, never wraps", show_range(exact)));
@@ -220,7 +231,7 @@ impl Checker<'_> {
         Outcome { fit, range: (!a.is_signed() && !b.is_signed()).then_some(range), narrowed }
     }
 
-    fn expect_unsigned(&mut self, value: &Value, operator: &str) -> Fallible<()> {
+    fn expect_unsigned(&mut self, value: &Value, operator: &str, hint: &str) -> Fallible<()> {
         let narrowed = self.narrowed(value);
         if !narrowed.is_signed() {
             return Ok(());
@@ -231,7 +242,7 @@ impl Checker<'_> {
                 format!("this operand of `{operator}` must be unsigned"),
             )
             .label(self.describe_range(narrowed))
-            .hint("first store it in an unsigned variable, with `wraparound` or `clamp`"),
+            .hint(hint),
         )
     }
 
@@ -246,16 +257,19 @@ impl Checker<'_> {
             range: Some(value.range.negated()),
             narrowed: narrowed.negated(),
         };
+        let cut_shift = value.cut_shift;
         let (constant, operand) = (value.as_constant(), self.boxed(value));
         let kind = constant.map_or(ExprKind::Negate(operand), |value| ExprKind::Int(-value));
-        self.result(kind, &outcome, span, || "write `0 -! x`, or compute with `Long`".into())
+        let hint = || "write `0 -! x`, or compute with `Long`".into();
+        Ok(Value { cut_shift, ..self.result(kind, &outcome, span, hint)? })
     }
 
     /// `bnot`
     pub fn complement(&mut self, operand: &ast::Expr, span: Span) -> Fallible<Value> {
         let value = self.integer(operand)?;
-        self.expect_unsigned(&value, "bnot")?;
+        self.expect_unsigned(&value, "bnot", STORE_UNSIGNED)?;
         let (ring, form) = (ring_of(value.range), Form::Bits(nominal_width(&value)));
+        let cut_shift = value.cut_shift;
         let (constant, left) = (value.as_constant(), self.boxed(value));
         let value = match constant {
             Some(value) => Value { range: ring, ..self.integer_constant(ring.max() - value, span) },
@@ -271,6 +285,6 @@ impl Checker<'_> {
                 self.integer_value(kind, ring, ring, span)
             }
         };
-        Ok(Value { form, ..value })
+        Ok(Value { form, cut_shift, ..value })
     }
 }

@@ -152,7 +152,8 @@ impl Checker<'_> {
             }
             _ => return self.fail(self.wrong_overflow(operator, ty)),
         };
-        let value = self.expect_integer(value)?;
+        let mut value = self.expect_integer(value)?;
+        self.check_shift_into(&mut value, ty, Some(place.expr.span));
         let fit = match overflow {
             Overflow::Clamp => Fit::Clamp(limits),
             Overflow::Wraparound => {

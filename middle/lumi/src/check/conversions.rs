@@ -120,6 +120,7 @@ impl Checker<'_> {
 
     fn pass_primitive(&mut self, mut value: Value, target: &Target) -> Fallible<Value> {
         let (from, to) = (value.ty(), target.holding.ty);
+        self.check_shift_into(&mut value, to, target.declared);
         match (self.kind(from), self.kind(to)) {
             (TypeKind::Int(..), TypeKind::Int(..)) => return self.fit_integer(value, target),
             (kind, TypeKind::Ref) if kind.is_object() => return Ok(value),

@@ -43,12 +43,13 @@ impl Checker<'_> {
     fn prefixed(
         &mut self,
         overflow: Overflow,
-        value: Value,
+        mut value: Value,
         target: &Target,
         span: Span,
     ) -> Fallible<Value> {
         let word = if overflow == Overflow::Wraparound { "wraparound" } else { "clamp" };
         let ty = self.sound(target.holding.ty)?;
+        self.check_shift_into(&mut value, ty, target.declared);
         let Some(limits) = self.limits_of(ty) else {
             let error = Diagnostic::error(span, format!("`{word}` needs an integer target"));
             return self.fail(target.blame(error, format!("this is `{}`", self.show(ty))));

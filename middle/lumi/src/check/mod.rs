@@ -44,6 +44,7 @@ mod pointers;
 mod reals;
 mod records;
 mod sequences;
+mod shifts;
 mod statements;
 mod switch;
 mod type_syntax;

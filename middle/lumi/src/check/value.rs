@@ -20,6 +20,8 @@ pub struct Value {
     pub lengths: LengthRanges,
     /// It comes from an erased type, so any generic parameter in its type is unknown.
     pub is_erased: bool,
+    /// A `shl` in it that keeps 32 bits, and can lose some that matter.
+    pub cut_shift: Option<Span>,
 }
 
 /// What the rules must know about how a value is written.
@@ -46,6 +48,7 @@ impl Value {
             risk: None,
             lengths: LengthRanges::new(),
             is_erased: false,
+            cut_shift: None,
         }
     }
 
