@@ -7,6 +7,7 @@ use crate::loader::{read_source, read_within_limit};
 use crate::options::Format;
 use crate::output::{self, Destination};
 use crate::render;
+use crate::streams::Blocking;
 use langc_frontend::lumi::{self, FormatError};
 use langc_frontend::{SourceFile, SourceMap};
 use std::os::unix::ffi::OsStrExt;
@@ -35,7 +36,7 @@ pub fn run(options: &Format) -> Result<(), Failure> {
 fn format_file(path: &Path, only_check: bool) -> Result<(), Failure> {
     let is_stdin = path.as_os_str() == "-";
     let (name, original) = if is_stdin {
-        (Path::new(STDIN), read_within_limit(io::stdin(), 0))
+        (Path::new(STDIN), read_within_limit(Blocking(io::stdin()), 0))
     } else {
         refuse_other_input(path, only_check)?;
         (path, read_source(path))

@@ -4,6 +4,7 @@ use crate::failure::Failure;
 use crate::options::Options;
 use crate::output::Destination;
 use crate::render;
+use crate::streams::Blocking;
 use langc_interpreter::{Ending, Entry, Host, Verdict};
 use std::cell::OnceCell;
 use std::ffi::OsStr;
@@ -38,7 +39,7 @@ impl Host for Surroundings {
         self.input.get_or_init(|| {
             let mut bytes = Vec::new();
             // Input that cannot be read ends there.
-            _ = io::stdin().read_to_end(&mut bytes);
+            _ = Blocking(io::stdin()).read_to_end(&mut bytes);
             bytes
         })
     }

@@ -1,9 +1,10 @@
 //! Reads source files, and finds the modules that they name.
 
 use crate::inputs::{FileKind, Language};
+use crate::streams::open_options;
 use langc_frontend::{Diagnostic, FileId, Loader, SourceFile, SourceMap, Span};
 use std::collections::HashMap;
-use std::fs::{self, File};
+use std::fs;
 use std::io::{self, Read};
 use std::os::unix::fs::MetadataExt;
 use std::path::{Path, PathBuf};
@@ -234,7 +235,7 @@ impl Loader for Files {
 }
 
 pub fn read_source(path: &Path) -> io::Result<Vec<u8>> {
-    let file = File::open(path)?;
+    let file = open_options().read(true).open(path)?;
     read_within_limit(&file, file.metadata()?.len())
 }
 

@@ -14,6 +14,8 @@ mod output;
 mod render;
 mod run;
 mod session;
+mod signals;
+mod streams;
 mod toolchain;
 
 use clap::Parser;

@@ -3,13 +3,19 @@
 use crate::failure::Failure;
 use crate::loader::{Files, Inode};
 use crate::options::{Emit, Options};
-use rustix::fs::{Access, AtFlags, CWD, OFlags, access, linkat, open};
-use std::fs::{self, File, OpenOptions};
+use crate::streams::{Blocking, open_options};
+use rustix::fs::{Access, AtFlags, CWD, OFlags, PROC_SUPER_MAGIC, access, linkat, open, statfs};
+use rustix::io::Errno;
+use std::fs::{self, File, OpenOptions, Permissions};
 use std::io::{self, Write};
-use std::os::fd::AsRawFd;
-use std::os::unix::fs::{MetadataExt, OpenOptionsExt, fchown};
+use std::os::fd::{AsFd, AsRawFd};
+use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::{Path, PathBuf};
 use tempfile::NamedTempFile;
+
+/// As many as Linux follows.
+const MAX_LINKS: usize = 40;
+const EXECUTE_BITS: u32 = 0o111;
 
 pub enum Destination {
     Stdout,
@@ -53,19 +59,22 @@ impl Destination {
             Self::File { path, mode } => {
                 write_file(path, *mode, bytes).map_err(Failure::cannot("write", path))
             }
-            Self::Stdout => match io::stdout().write_all(bytes).and_then(|()| io::stdout().flush())
-            {
-                Err(error) if error.kind() != io::ErrorKind::BrokenPipe => {
-                    Err(Failure::Build(format!("cannot write to stdout: {error}")))
-                }
-                _ => Ok(()),
-            },
+            Self::Stdout => write_stream(io::stdout(), bytes)
+                .map_err(|error| Failure::Build(format!("cannot write to stdout: {error}"))),
         }
     }
 }
 
+/// A reader may stop early, as `head` does.
+fn write_stream(stream: impl AsFd, bytes: &[u8]) -> io::Result<()> {
+    match Blocking(stream).write_all(bytes) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        outcome => outcome,
+    }
+}
+
 /// The files of the command line, with all that its `-l` options can mean.
-fn named_inputs(options: &Options) -> impl Iterator<Item = PathBuf> {
+pub fn named_inputs(options: &Options) -> impl Iterator<Item = PathBuf> {
     let names = options.libraries.iter().flat_map(|library| match library.strip_prefix(':') {
         Some(name) => vec![name.to_owned()],
         None => vec![format!("lib{library}.so"), format!("lib{library}.a")],
@@ -99,11 +108,11 @@ pub fn rewrite(path: &Path, bytes: &[u8]) -> io::Result<()> {
 }
 
 fn write_file(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
-    // A device such as /dev/null must not be replaced by a file.
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
-        return fs::write(path, bytes);
+    let path = follow_links(path)?;
+    // Neither a device such as /dev/null, nor a file that is open already, may be replaced.
+    if path.is_symlink() || fs::metadata(&path).is_ok_and(|metadata| !metadata.is_file()) {
+        return write_in_place(&path, mode, bytes);
     }
-    let path = fs::canonicalize(path).or_else(|_| std::path::absolute(path))?;
     let fill = |file: &mut File| file.write_all(bytes);
     let replace = |file| {
         // If the old file has to stay, the next step fails.
@@ -113,6 +122,40 @@ fn write_file(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
     unnamed_beside(&path, mode, fill)
         .and_then(replace)
         .or_else(|_| write_then_rename(&path, mode, fill))
+}
+
+/// The file that the path leads to, which need not exist. It stops at a link of /proc, which
+/// stands for an open file whatever its text says.
+fn follow_links(path: &Path) -> io::Result<PathBuf> {
+    let mut path = std::path::absolute(path)?;
+    for _ in 0..MAX_LINKS {
+        let (Ok(target), Some(folder)) = (fs::read_link(&path), path.parent()) else {
+            return Ok(path);
+        };
+        if statfs(folder)?.f_type == PROC_SUPER_MAGIC {
+            return Ok(path);
+        }
+        path = folder.join(target);
+    }
+    Err(Errno::LOOP.into())
+}
+
+fn write_in_place(path: &Path, mode: u32, bytes: &[u8]) -> io::Result<()> {
+    let folder = path.parent().and_then(|folder| fs::canonicalize(folder).ok());
+    let is_own = folder.is_some() && folder == fs::canonicalize("/proc/self/fd").ok();
+    // Opening these again would lose their position, and fail for a socket.
+    match path.file_name().and_then(|name| name.to_str()).filter(|_| is_own) {
+        Some("1") => write_stream(io::stdout(), bytes)?,
+        Some("2") => write_stream(io::stderr(), bytes)?,
+        _ => open_options().write(true).truncate(true).open(path)?.write_all(bytes)?,
+    }
+    let metadata = fs::metadata(path)?;
+    if metadata.is_file() && mode & EXECUTE_BITS != 0 {
+        // Whoever may read it may run it. The file need not be ours to change.
+        let executable = metadata.mode() | (metadata.mode() >> 2 & EXECUTE_BITS);
+        _ = fs::set_permissions(path, Permissions::from_mode(executable));
+    }
+    Ok(())
 }
 
 /// While a file has no name, not even a kill leaves a part of it behind.

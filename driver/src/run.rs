@@ -3,6 +3,8 @@
 use crate::failure::Failure;
 use crate::options::Options;
 use crate::render::{self, Kind};
+use crate::signals;
+use crate::streams::open_options;
 use crate::toolchain::{self, MemoryFile};
 use std::convert::Infallible;
 use std::fs::File;
@@ -20,6 +22,7 @@ pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failu
         command.stdin(open_data(data).map_err(Failure::cannot("read", data))?);
     }
     command.arg0(name).args(&options.arguments);
+    signals::pass_on(&mut command);
     let Err(error) = match options.dump.is_some() && render::writes_json() {
         true => relay_errors(command),
         false => Err(command.exec()),
@@ -36,5 +39,8 @@ fn relay_errors(mut decoder: Command) -> io::Result<Infallible> {
 }
 
 fn open_data(path: &Path) -> io::Result<File> {
-    if path.is_dir() { Err(io::ErrorKind::IsADirectory.into()) } else { File::open(path) }
+    if path.is_dir() {
+        return Err(io::ErrorKind::IsADirectory.into());
+    }
+    open_options().read(true).open(path)
 }

@@ -7,6 +7,7 @@ mod json;
 mod tool;
 
 use crate::options::{ErrorFormat, Style};
+use crate::streams::Blocking;
 use anstream::stream::RawStream;
 use anstream::{AutoStream, ColorChoice};
 use clap::builder::StyledStr;
@@ -81,7 +82,7 @@ impl<'a> Message<'a> {
     fn print(&self) {
         let text = if writes_json() { &format!("{}\n", json::record(self)) } else { self.rendered };
         // If stderr is closed, the exit status still tells.
-        let _ = io::stderr().write_all(text.as_bytes());
+        let _ = Blocking(io::stderr()).write_all(text.as_bytes());
     }
 }
 
@@ -158,7 +159,7 @@ pub fn tool_messages(tool: Kind, text: &str) {
 
 /// What a program that langc has interpreted wrote to its stderr.
 pub fn program_errors(bytes: &[u8]) {
-    let _ = io::stderr().write_all(bytes);
+    let _ = Blocking(io::stderr()).write_all(bytes);
 }
 
 /// What `--report` asked for.

@@ -78,6 +78,19 @@ void *lang_platform_reserve(size_t bytes) {
     return calloc(1, bytes);
 }
 
+// The user may replace `malloc`, so this builds on it. The word before the block leads back.
+void *lang_allocate_aligned(uint64_t bytes, uint64_t alignment) {
+    char *start = calloc(1, bytes + alignment + sizeof start);
+    if (!start) return nullptr;
+    void **block = (void **)__builtin_align_up(start + sizeof start, alignment);
+    block[-1] = start;
+    return block;
+}
+
+void lang_free_aligned(void *block) {
+    free(((void **)block)[-1]);
+}
+
 // Without virtual memory, advice on its use changes nothing.
 void lang_platform_discard(void *start, size_t bytes) {}
 void lang_platform_expect_use(void *start, size_t bytes) {}

@@ -14,8 +14,8 @@ typedef enum : uint8_t {
     BUFFER_IN_C,
 } Buffering;
 
-// Provides the stack. From now on, running out of it calls `lang_stack_overflow`, and a closed
-// pipe ends the program quietly, after `lang_streams_settle`.
+// Provides the stack. From now on, running out of it calls `lang_stack_overflow`, and a signal
+// for a closed pipe ends the program only after `lang_streams_settle`.
 void lang_platform_start(void);
 // Runs `action` on the deepest stack that there is room for, which is guarded in the same way.
 void lang_platform_on_deep_stack(void (*action)(void));

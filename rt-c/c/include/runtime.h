@@ -37,6 +37,8 @@ void *lang_allocate(uint64_t bytes);
 void lang_free(void *block, uint64_t bytes);
 void *lang_allocate_system(uint64_t bytes);
 void lang_free_system(void *block, uint64_t bytes);
+void *lang_allocate_aligned(uint64_t bytes, uint64_t alignment);
+void lang_free_aligned(void *block);
 
 void lang_retain(Object *word);
 void lang_release(Object *word);

@@ -13,11 +13,17 @@ bool lang_owns_process;
 static Stream *const standard_output = &lang_standard_streams[STDOUT];
 static Stream *const standard_error = &lang_standard_streams[STDERR];
 static Stream *open_streams;
-static bool output_was_lost;
+static bool output_was_lost, is_exiting;
 
-// The user's C code may end the process by calling `exit`.
+// The user's C code may end the process by calling `exit`. Its own functions for the exit can run
+// after this one and call exports, and nothing would flush what those leave in a buffer.
 static void finish_at_exit(void) {
     if (!lang_streams_finish()) lang_platform_halt(1);
+    is_exiting = true;
+    for (Stream *stream = open_streams; stream; stream = stream->next) {
+        stream->write_limit = 0;
+        if (stream->buffering != BUFFER_IN_C) stream->buffering = BUFFER_NOTHING;
+    }
 }
 
 static void start(Stream *stream, int descriptor, uint8_t mode) {
@@ -29,7 +35,8 @@ static void start(Stream *stream, int descriptor, uint8_t mode) {
     stream->descriptor = descriptor;
     stream->readable = mode & OPEN_READ;
     stream->writable = mode & (OPEN_WRITE | OPEN_APPEND);
-    if (stream->writable) stream->buffering = lang_platform_buffering(descriptor);
+    if (stream->writable)
+        stream->buffering = is_exiting ? BUFFER_NOTHING : lang_platform_buffering(descriptor);
     stream->next = open_streams;
     if (open_streams) open_streams->previous = stream;
     open_streams = stream;
