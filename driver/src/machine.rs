@@ -3,7 +3,7 @@
 use crate::failure::Failure;
 use crate::options::{Emit, Options};
 use crate::session::Session;
-use crate::toolchain::{self, Clang, LinkJob, Linker};
+use crate::toolchain::{self, LinkJob, Linker};
 use langc_llvm::{Output, OutputKind};
 use langc_ssa::Module;
 
@@ -52,14 +52,9 @@ fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
     let linker = Linker::start(&board)?;
     let kind = if emit == Emit::Exe { OutputKind::Program } else { OutputKind::Object };
     let program = compile(session, module, kind)?;
-    let options = &session.options;
-    let clang =
-        Clang { options, include_folders: &options.include_folders, headers: &session.headers };
-    let mut compiled = Vec::new();
-    for source in &session.inputs.c_files {
-        compiled.push((source.as_path(), clang.compile_file(source)?));
-        session.clock.lap("clang");
-    }
+    session.compile_c_files()?;
+    let (options, objects) = (&session.options, std::mem::take(&mut session.compiled));
+    let compiled: Vec<_> = session.inputs.c_files.iter().map(|it| &**it).zip(objects).collect();
     let job = LinkJob {
         program: &program,
         compiled: &compiled,

@@ -8,7 +8,7 @@ use crate::languages::{self, Product};
 use crate::loader::Files;
 use crate::options::{Emit, Options, Report};
 use crate::output::Destination;
-use crate::toolchain::HeaderLog;
+use crate::toolchain::{Clang, HeaderLog};
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_interpreter::Watch;
@@ -26,6 +26,8 @@ pub struct Session {
     pub clock: Clock,
     /// Compiled C that joins the program before LLVM optimizes it.
     pub bitcode: Vec<Vec<u8>>,
+    /// The objects of the first C files of the command line.
+    pub compiled: Vec<Vec<u8>>,
 }
 
 pub fn run(options: Options) -> Result<(), Failure> {
@@ -38,6 +40,7 @@ pub fn run(options: Options) -> Result<(), Failure> {
         inputs,
         clock,
         bitcode: Vec::new(),
+        compiled: Vec::new(),
     };
     let product = session.compile()?;
     if session.options.reports.contains(&Report::Time) {
@@ -67,9 +70,8 @@ impl Session {
             Product::Module(module) if !self.options.check => module,
             Product::Module(_) | Product::Nothing => return Ok(None),
         };
-        if self.options.board.target == Target::BareMetal {
-            langc_ssa::runtime::expect_hooks(&mut module);
-        }
+        let has_hooks = self.options.board.target == Target::BareMetal;
+        langc_ssa::runtime::expect_callbacks(&mut module, has_hooks);
         if self.options.interpret {
             if self.has_foreign_code() {
                 return Err(interpret::lacks("C code"));
@@ -133,6 +135,17 @@ impl Session {
             .map_err(|error| Failure::Build(format!("invalid SSA: {error}")))?;
         self.clock.lap("parse and verify");
         Ok(module)
+    }
+
+    /// Fills `compiled`, once.
+    pub fn compile_c_files(&mut self) -> Result<(), Failure> {
+        let (options, headers) = (&self.options, &self.headers);
+        let clang = Clang { options, include_folders: &options.include_folders, headers };
+        for source in &self.inputs.c_files[self.compiled.len()..] {
+            self.compiled.push(clang.compile_file(source)?);
+            self.clock.lap("clang");
+        }
+        Ok(())
     }
 
     /// Whether the command line adds code that langc does not compile itself.

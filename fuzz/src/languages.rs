@@ -24,7 +24,7 @@ fn detail(bytes: &[u8]) -> Detail {
 struct NoClang;
 
 impl ShimCompiler for NoClang {
-    fn compile(&mut self, _: &str, _: &str) -> Result<Vec<u64>, String> {
+    fn compile(&mut self, _: &str, _: langc_lumi::Dialect, _: &str) -> Result<Vec<u64>, String> {
         Err(String::new())
     }
 }

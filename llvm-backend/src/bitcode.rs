@@ -50,6 +50,14 @@ pub fn link_runtime<'c>(
             machine.adopt(context, function);
         }
     }
+    link_used(module, runtime, exported)
+}
+
+pub fn link_used<'c>(
+    module: &Module<'c>,
+    runtime: Module<'c>,
+    exported: &[&str],
+) -> Result<(), Error> {
     let mut names = Vec::new();
     for symbol in symbols(&runtime).filter(is_offered) {
         let name = name_of(symbol);
@@ -64,7 +72,7 @@ pub fn link_runtime<'c>(
     link_and_hide(module, runtime, &names)
 }
 
-fn read<'c>(context: &'c Context, bitcode: &[u8]) -> Result<Module<'c>, Error> {
+pub fn read<'c>(context: &'c Context, bitcode: &[u8]) -> Result<Module<'c>, Error> {
     raw::read_lazily(context, bitcode).ok_or_else(|| Error::Input(raw::take_errors()))
 }
 
@@ -81,7 +89,7 @@ fn link_and_hide<'c>(into: &Module<'c>, from: Module<'c>, names: &[String]) -> R
     Ok(())
 }
 
-fn symbols<'c>(module: &Module<'c>) -> impl Iterator<Item = GlobalValue<'c>> {
+pub fn symbols<'c>(module: &Module<'c>) -> impl Iterator<Item = GlobalValue<'c>> {
     module.get_functions().map(|function| function.as_global_value()).chain(module.get_globals())
 }
 

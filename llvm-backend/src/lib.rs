@@ -7,12 +7,14 @@ mod machine;
 mod options;
 mod pipeline;
 mod raw;
+mod symbols;
 mod target;
 mod translate;
 
 pub use bitcode::read_words;
 pub use options::{NATIVE_CPU, OptLevel, Options, OutputKind};
 pub use pipeline::{Needs, Output, compile};
+pub use symbols::needed_symbols;
 pub use target::{Arch, Target};
 
 use std::fmt;

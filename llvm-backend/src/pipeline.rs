@@ -13,7 +13,7 @@ use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::values::{BasicValue, FunctionValue};
 use langc_ssa as ssa;
-use langc_ssa::runtime::Runtime;
+use langc_ssa::runtime::{Runtime, may_wait};
 use std::mem::ManuallyDrop;
 use std::time::{Duration, Instant};
 
@@ -57,7 +57,7 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
     job.verify("translation")?;
     finished("LLVM IR");
 
-    job.link_early()?;
+    job.link_early(program)?;
     finished("bitcode linking");
     job.optimize()?;
     if options.target.arch() == Arch::X86_64 {
@@ -100,7 +100,7 @@ impl<'c> Job<'_, 'c> {
         bitcode::link_runtime(self.context, self.machine, self.module, part, &[])
     }
 
-    fn link_early(&self) -> Result<(), Error> {
+    fn link_early(&self, program: &ssa::Module) -> Result<(), Error> {
         for foreign in &self.options.bitcode {
             bitcode::link_foreign(self.context, self.module, foreign)?;
         }
@@ -117,17 +117,18 @@ impl<'c> Job<'_, 'c> {
             switch.set_linkage(Linkage::Internal);
         }
         if self.options.target != Target::BareMetal {
-            self.mark_runtime_as_leaves();
+            self.mark_runtime_as_leaves(program.has_exports());
         }
         Ok(())
     }
 
-    /// Without a board's hooks, the runtime calls no code of the program, but for its entry.
-    /// Knowing that, LLVM sees that a call of it leaves the program's globals alone.
-    fn mark_runtime_as_leaves(&self) {
+    /// Without a board's hooks, the runtime calls no code of the program, but for its entry and
+    /// the handlers of signals. Knowing that, LLVM sees that a call of it leaves the globals alone.
+    fn mark_runtime_as_leaves(&self, has_exports: bool) {
         let runs = [Runtime::Run, Runtime::RunDeep].map(|function| function.declaration().name);
         for (name, function) in self.used_declarations() {
-            if name.starts_with(RESERVED_PREFIX) && !runs.contains(&name) {
+            let calls_back = runs.contains(&name) || has_exports && may_wait(&name);
+            if name.starts_with(RESERVED_PREFIX) && !calls_back {
                 for word in ["nocallback", "nosync"] {
                     let attribute = crate::translate::attribute(self.context, word, 0);
                     function.add_attribute(AttributeLoc::Function, attribute);

@@ -55,6 +55,7 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
         let header = with_shim(session, |sources, shim| langc_lumi::header(program, sources, shim));
         return header.map(Product::Text);
     }
+    session.compile_c_files()?;
     let Lowered { mut out, requests } = lower(session, program, &goal)?;
     for (&language, guest) in &mut guests {
         let own: Vec<_> = requests
@@ -64,6 +65,11 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
             .collect();
         guest.prepare(&own).map_err(|error| failed(session, &[*error]))?;
         guest.define(session.files.sources(), &mut out, &own);
+    }
+    let target = session.options.board.target;
+    if program.exports().next().is_some() && target.runtime().is_built() {
+        let needed = langc_llvm::needed_symbols(&out.module, target)?;
+        session.show(&langc_lumi::replacing_exports(program, |name| needed.contains(name)))?;
     }
     session.clock.lap("lower");
     Ok(Product::Module(out.module))
@@ -97,7 +103,8 @@ fn with_shim<T>(
     folders.extend(session.files.folders());
     let clang =
         Clang { options: &session.options, include_folders: &folders, headers: &session.headers };
-    let mut shim = Shim { clang, bitcode: None, failure: None };
+    let compiled = &session.compiled;
+    let mut shim = Shim { clang, compiled, linked_symbols: None, bitcode: None, failure: None };
     let outcome = stage(session.files.sources(), &mut shim);
     session.bitcode.extend(shim.bitcode);
     outcome.map_err(|error| shim.failure.unwrap_or_else(|| failed(session, &[*error])))

@@ -9,6 +9,7 @@ mod headers;
 mod linker;
 mod linux;
 mod memory_file;
+mod symbols;
 mod tools;
 
 pub use clang::Clang;
@@ -16,6 +17,7 @@ pub use emulator::runner;
 pub use headers::HeaderLog;
 pub use linker::{LinkJob, Linker};
 pub use memory_file::MemoryFile;
+pub use symbols::defined_symbols;
 pub use tools::require_runtime;
 
 use crate::failure::Failure;

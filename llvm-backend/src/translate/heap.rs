@@ -5,8 +5,8 @@ use super::memory_effects::{ARGUMENTS, INACCESSIBLE};
 use crate::{Options, Target};
 use inkwell::attributes::AttributeLoc;
 use inkwell::values::{BasicValueEnum, FunctionValue};
-use langc_ssa::runtime::Runtime;
-use langc_ssa::{Function, Interval, Linkage, Module, Value};
+use langc_ssa::runtime::{HEAP_ALIGN, Runtime};
+use langc_ssa::{Function, Interval, Module, Value};
 
 /// The bits of LLVM's `allockind` attribute.
 const ALLOCATES: u64 = 1;
@@ -28,9 +28,8 @@ pub enum Heap {
 
 impl Heap {
     pub fn choose(program: &Module, options: &Options) -> Self {
-        let is_for_c = |f: &Function| f.linkage == Linkage::Exported && f.name != "main";
         let is_small = !options.level.favors_speed() || options.target == Target::BareMetal;
-        if is_small || program.functions.values().any(is_for_c) { Self::System } else { Self::Pool }
+        if is_small || program.has_exports() { Self::System } else { Self::Pool }
     }
 
     fn declaration(self, function: Runtime) -> Function {
@@ -50,7 +49,7 @@ impl<'c> Translator<'_, 'c> {
             let size = ir.attribute("allocsize", SIZE_IS_FIRST_ARGUMENT);
             callee.add_attribute(AttributeLoc::Function, size);
             callee.add_attribute(AttributeLoc::Return, ir.attribute("noalias", 0));
-            callee.add_attribute(AttributeLoc::Return, ir.attribute("align", 8));
+            callee.add_attribute(AttributeLoc::Return, ir.attribute("align", HEAP_ALIGN));
         });
         let call = ir.call(callee, &[self.fitted(bytes, Interval::U64).into()]);
         if self.body.range_of(bytes).max() <= MAX_REMOVABLE_BYTES {

@@ -9,7 +9,7 @@ mod hosted;
 mod lower;
 mod tree;
 
-pub use c::{ShimCompiler, header};
+pub use c::{Dialect, ShimCompiler, header, replacing_exports};
 pub use check::{Goal, check};
 pub use host::Host;
 pub use hosted::uses_of_system;

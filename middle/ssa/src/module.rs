@@ -80,6 +80,11 @@ impl Module {
         }
     }
 
+    /// Whether C can call any function but `main`.
+    pub fn has_exports(&self) -> bool {
+        self.functions.values().any(|it| it.linkage == Linkage::Exported && it.name != "main")
+    }
+
     /// Whether the pass `count` has work left.
     pub fn has_counted_values(&self) -> bool {
         self.functions.values().any(Function::mentions_counts)

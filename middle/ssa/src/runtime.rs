@@ -9,6 +9,8 @@
 //! A function that keeps, retains or releases an object of compiled code has `Effects::Any`.
 
 use crate::{Effects, Function, Interval, Linkage, Module, Signature, Type};
+use rustc_hash::FxHashMap;
+use std::sync::LazyLock;
 
 /// An error is a 32-bit length, a byte of flags, and then that many bytes of message.
 pub const ERROR_TEXT_OFFSET: u64 = 5;
@@ -21,6 +23,9 @@ pub fn constant_error(message: Option<&[u8]>) -> Vec<u8> {
     let flags = if message.is_some() { ERROR_HAS_MESSAGE } else { 0 };
     [&(text.len() as u32).to_le_bytes()[..], &[flags], text].concat()
 }
+
+/// The alignment of what `Op::Allocate` gives.
+pub const HEAP_ALIGN: u64 = 8;
 
 /// The size of a *text*, a growing byte string on the caller's stack. It is aligned to 8.
 pub const TEXT_SIZE: u64 = 256;
@@ -117,6 +122,10 @@ runtime_functions! {
     /// What the backend calls for `Op::Allocate` and `Op::Free`.
     Allocate = "lang_allocate" (U64) -> (PTR) Private;
     Free = "lang_free" (PTR, U64) -> () WritesArguments;
+    /// `(bytes, alignment)`: zeroed memory or null, for an object that needs more than
+    /// [`HEAP_ALIGN`].
+    AllocateAligned = "lang_allocate_aligned" (U64, U64) -> (PTR) Private;
+    FreeAligned = "lang_free_aligned" (PTR) -> () WritesArguments;
     /// Ends the program.
     OutOfMemory = "lang_out_of_memory" () -> () Private Cold;
 
@@ -284,17 +293,36 @@ impl Runtime {
         Self::FolderNext,
         Self::FolderClose,
     ];
+
+    pub fn named(name: &str) -> Option<Self> {
+        static BY_NAME: LazyLock<FxHashMap<String, Runtime>> = LazyLock::new(|| {
+            Runtime::ALL.iter().map(|&function| (function.declaration().name, function)).collect()
+        });
+        BY_NAME.get(name).copied()
+    }
 }
 
-/// On bare metal the console and the exit are hooks, which can be any code of the user's. So
-/// nothing is known of the functions that reach them.
-pub fn expect_hooks(module: &mut Module) {
-    let prefixes = [
+fn is_among(name: &str, prefixes: &[&str]) -> bool {
+    name.strip_prefix("lang_").is_some_and(|name| prefixes.iter().any(|it| name.starts_with(it)))
+}
+
+/// Whether a program can wait in this function, or in a loop around it, for a signal or an
+/// interrupt, whose handler may be an export.
+pub fn may_wait(name: &str) -> bool {
+    let prefixes = ["file_", "sys_", "print", "read_", "system", "sleep", "path_"];
+    is_among(name, &prefixes) || is_among(name, &["steady_clock", "calendar_clock"])
+}
+
+/// Forgets the effects of the functions during which the user's code can run. With `has_hooks`,
+/// as on bare metal, the console and the exit are such code.
+pub fn expect_callbacks(module: &mut Module, has_hooks: bool) {
+    let reach_hooks = [
         "file_", "sys_", "print", "read_", "trace_", "expect_", "test", "exit", "fatal", "out_of_",
     ];
+    let has_exports = module.has_exports();
     for function in module.functions.values_mut().filter(|it| it.linkage == Linkage::Imported) {
-        let name = function.name.strip_prefix("lang_").unwrap_or_default();
-        if prefixes.iter().any(|prefix| name.starts_with(prefix)) {
+        let name = &function.name;
+        if has_hooks && is_among(name, &reach_hooks) || has_exports && may_wait(name) {
             function.effects = Effects::Any;
         }
     }

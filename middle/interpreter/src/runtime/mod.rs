@@ -171,9 +171,11 @@ impl Machine<'_> {
             | LongMul | LongDiv | LongMod | LongCompare | LongSplit | LongToReal => {
                 self.call_long(function, args)
             }
-            Allocate | Free | System | LoadLongDouble | StoreLongDouble | CalendarClock
-            | SteadyClock | Sleep | Entropy | PathKind | PathRemove | PathRename | FolderMake
-            | FolderOpen | FolderNext | FolderClose => unknown(name),
+            Allocate | Free | AllocateAligned | FreeAligned | System | LoadLongDouble
+            | StoreLongDouble | CalendarClock | SteadyClock | Sleep | Entropy | PathKind
+            | PathRemove | PathRename | FolderMake | FolderOpen | FolderNext | FolderClose => {
+                unknown(name)
+            }
         }
     }
 

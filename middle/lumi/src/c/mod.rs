@@ -2,13 +2,56 @@
 //! its exports.
 
 mod declarations;
+mod features;
 mod header;
 pub mod shim;
 
 pub use header::header;
-pub use shim::ShimCompiler;
 
 use crate::tree::{Body, CNumber, FunctionId, IntName, Program, TypeKind};
+use langc_frontend::Diagnostic;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Dialect {
+    /// What a C compiler reads by default.
+    Gnu,
+    /// C11, in which the system's headers declare nothing else unless they are asked to.
+    Iso,
+}
+
+pub trait ShimCompiler {
+    /// Compiles C for the target, and keeps the result to link with the program in place of any
+    /// earlier one. Gives the 64-bit words of the constant `array`, or the compiler's messages.
+    fn compile(&mut self, source: &str, dialect: Dialect, array: &str) -> Result<Vec<u64>, String>;
+
+    /// The text of a header, if it is the user's and not the system's.
+    fn own_header(&self, _name: &str) -> Option<String> {
+        None
+    }
+
+    /// Whether one of the user's C files, objects or libraries defines this symbol.
+    fn is_linked_in(&mut self, _symbol: &str) -> bool {
+        false
+    }
+}
+
+/// An error for each export that would take the place of a symbol that the program needs.
+pub fn replacing_exports(program: &Program, is_needed: impl Fn(&str) -> bool) -> Vec<Diagnostic> {
+    let error = |export| {
+        let name = c_name(program, export);
+        let title = format!("this export would replace `{name}`, which the program needs");
+        export_name_error(program, export, title)
+            .label("the runtime or the standard library would call it instead")
+    };
+    program.exports().filter(|&export| is_needed(c_name(program, export))).map(error).collect()
+}
+
+fn export_name_error(program: &Program, export: FunctionId, title: String) -> Diagnostic {
+    let function = &program.functions[export];
+    let example = header::identifier(&format!("my-{}", function.name));
+    Diagnostic::error(function.span, title)
+        .hint(format!("give it another C name after its parameters, such as \"{example}\""))
+}
 
 fn c_name(program: &Program, function: FunctionId) -> &str {
     match &program.functions[function].body {
@@ -54,4 +97,10 @@ fn c_number(number: CNumber) -> &'static str {
         CNumber::Double => "double",
         CNumber::LongDouble => "long double",
     }
+}
+
+/// The names and numbers in a piece of C.
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    let is_in_word = |letter: char| letter.is_alphanumeric() || matches!(letter, '_' | '$');
+    text.split(move |letter| !is_in_word(letter)).filter(|word| !word.is_empty())
 }

@@ -13,6 +13,7 @@ use super::unit::Job;
 use crate::tree::{
     Access, Construction, Expr, FunctionId, GlobalId, LocalId, RecordId, Root, Type, TypeKind,
 };
+use langc_ssa::runtime::{HEAP_ALIGN, Runtime};
 use langc_ssa::{Comparison, IntOp, Interval, Value, Values};
 use smallvec::smallvec;
 
@@ -100,14 +101,12 @@ impl<'a> Lowerer<'a, '_> {
             lengths.into_iter().map(|length| self.check_size(length, LENGTHS)).collect();
         let size = self.size_of(whole.ty, &lengths);
         let size = self.check_size(size, Interval::new(1, OBJECT_SIZES.max() - 1));
-        let object = Reference::to(
-            self.allocate_watched(size, Problem::NoMemory, Severity::Raises),
-            lengths,
-        );
+        let align = self.unit.layouts.alignment(whole.ty);
+        let object = Reference::to(self.allocate_object(size, align), lengths);
         self.set_defaults(&object, whole.ty);
         let undo = |this: &mut Self| {
             this.abandon(&object, whole.ty);
-            this.ssa.free(object.address, size);
+            this.free_object(object.address, size, align);
         };
         self.undoing(|this| this.construct(&object, whole.ty, prepared), undo);
         let parts = self.disassemble(whole.holding(), &object);
@@ -120,14 +119,39 @@ impl<'a> Lowerer<'a, '_> {
         self.ssa.narrow(size, possible)
     }
 
+    fn allocate_object(&mut self, size: Value, align: u64) -> Value {
+        let (problem, severity) = (Problem::NoMemory, Severity::Raises);
+        if align <= HEAP_ALIGN {
+            return self.allocate_watched(size, problem, severity);
+        }
+        self.ask_allocation_mock(problem, severity);
+        let align = self.ssa.int(align);
+        let address = self.runtime(Runtime::AllocateAligned, &[size, align])[0];
+        let exists = self.ssa.is_not_null(address);
+        self.check(exists, problem, severity);
+        address
+    }
+
+    pub fn free_object(&mut self, address: Value, size: Value, align: u64) {
+        if align <= HEAP_ALIGN {
+            self.ssa.free(address, size);
+        } else {
+            self.runtime(Runtime::FreeAligned, &[address]);
+        }
+    }
+
     /// An allocation that `mock new()` can refuse.
     pub fn allocate_watched(&mut self, size: Value, problem: Problem, severity: Severity) -> Value {
+        self.ask_allocation_mock(problem, severity);
+        self.allocate(size, problem, severity)
+    }
+
+    fn ask_allocation_mock(&mut self, problem: Problem, severity: Severity) {
         if let Some(mock) = self.program.allocation_mock {
             let ok = self.ssa.int(true);
             let ok = self.call_memory_mock(mock, ok)[0];
             self.check(ok, problem, severity);
         }
-        self.allocate(size, problem, severity)
     }
 
     pub fn allocate(&mut self, size: Value, problem: Problem, severity: Severity) -> Value {

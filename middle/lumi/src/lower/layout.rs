@@ -192,6 +192,11 @@ impl<'a> Layouts<'a> {
         }
     }
 
+    /// Of an object in place, whatever its lengths.
+    pub fn alignment(&mut self, ty: Type) -> u64 {
+        self.in_place(ty, &vec![1; self.length_count(ty)]).align
+    }
+
     pub fn of_variable(&mut self, variable: &Variable) -> Layout {
         let Holding { access, ty } = variable.holding;
         if !access.is_in_place() {
@@ -284,6 +289,7 @@ fn part_layout(part: ssa::Type) -> Layout {
 
 /// Opaque bytes, in pieces as large as their alignment allows.
 fn words(layout: Layout) -> Parts {
-    let word = layout.align.min(8);
+    // An attribute can give a C type more alignment than size.
+    let word = layout.align.min(1 << layout.size.trailing_zeros().min(3));
     smallvec![ssa::Type::Int(Interval::unsigned(8 * word as u32)); (layout.size / word) as usize]
 }

@@ -228,6 +228,7 @@ impl<'a> Unit<'a> {
 
     pub fn shim_needs(&self) -> Needs {
         Needs {
+            probed: Default::default(),
             wrappers: self.wrappers.keys().copied().collect(),
             measured: self.layouts.measured_natives.clone(),
         }

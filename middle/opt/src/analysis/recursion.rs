@@ -43,11 +43,10 @@ impl Recursion {
 
 /// The user's C code may call any export.
 fn add_calls_through_c(graph: &mut DiGraph<(), (), usize>, module: &Module) {
-    let runtime: Vec<_> = Runtime::ALL.iter().map(|it| it.declaration().name).collect();
     let c_code = graph.add_node(()).index();
     graph.extend_with_edges(module.functions.iter().filter_map(|(id, function)| {
         match (function.linkage, function.effects) {
-            (Linkage::Imported, Effects::Any) if !runtime.contains(&function.name) => {
+            (Linkage::Imported, Effects::Any) if Runtime::named(&function.name).is_none() => {
                 Some((id.index(), c_code))
             }
             (Linkage::Exported, _) if function.name != "main" => Some((c_code, id.index())),

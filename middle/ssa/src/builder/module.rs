@@ -44,9 +44,7 @@ impl ModuleBuilder {
     /// A function of the runtime, or else of the C library, which then has this signature and
     /// touches none of the program's memory.
     pub fn library_function(&mut self, name: &str, signature: Signature) -> FuncId {
-        if let Some(&function) =
-            Runtime::ALL.iter().find(|function| function.declaration().name == name)
-        {
+        if let Some(function) = Runtime::named(name) {
             return self.runtime(function);
         }
         let function = Function::new(name, signature, Linkage::Imported);

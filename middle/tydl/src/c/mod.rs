@@ -7,6 +7,7 @@ use crate::offer::{Action, Description, Link, Path};
 use crate::plan::{Problem, Walks};
 use crate::shape::BitRun;
 use langc_frontend::Diagnostic;
+use langc_shared::include_guarded;
 use langc_ssa::Interval;
 use rustc_hash::FxHashSet;
 
@@ -23,7 +24,8 @@ pub fn header(description: &Description) -> Result<String, Box<Diagnostic>> {
     };
     let mut header =
         Header { description, prefix, text: String::new(), macros: FxHashSet::default() };
-    header.opening();
+    let (banner, name) = (header.banner(), format!("TYDL_{}_H", header.prefix.to_uppercase()));
+    header.opening(&name);
     for (name, value) in &description.constants {
         header.define(name, &integer(*value));
     }
@@ -54,7 +56,7 @@ pub fn header(description: &Description) -> Result<String, Box<Diagnostic>> {
             }
         }
     }
-    Ok(header.text + "\n#endif\n")
+    Ok(banner + &include_guarded(&name, &(header.text + "\n")))
 }
 
 struct Header<'a> {
@@ -91,17 +93,17 @@ fn comment(text: &str) -> String {
 }
 
 impl Header<'_> {
-    fn opening(&mut self) {
-        let (module, guard) =
-            (&self.description.module, format!("TYDL_{}_H", self.prefix.to_uppercase()));
-        self.text += &format!(
-            "/* Accessors for the Tydl module {module}, written by langc. Do not edit.\n *\n"
-        );
-        self.text += " * Each function returns 0, or else the code of a problem:\n";
-        self.text.extend(
-            Problem::ALL.map(|problem| format!(" *   {} {}\n", problem as u8, problem.text())),
-        );
-        self.text += &format!(" */\n#ifndef {guard}\n#define {guard}\n\n");
+    fn banner(&self) -> String {
+        let module = &self.description.module;
+        let problems = Problem::ALL.map(|it| format!(" *   {} {}\n", it as u8, it.text())).concat();
+        format!(
+            "/* Accessors for the Tydl module {module}, written by langc. Do not edit.\n *\n \
+             * Each function returns 0, or else the code of a problem:\n{problems} */\n"
+        )
+    }
+
+    fn opening(&mut self, name: &str) {
+        self.text += &format!("#define {name}\n\n");
         self.text.extend(
             ["stdbool", "stddef", "stdint", "string"].map(|name| format!("#include <{name}.h>\n")),
         );

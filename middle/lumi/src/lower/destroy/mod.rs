@@ -94,7 +94,8 @@ impl Lowerer<'_, '_> {
         let size = self.ssa.narrow(size, OBJECT_SIZES);
         // Another language can give an array without elements.
         let size = self.ssa.binary_with(IntOp::Max, size, 1);
-        self.ssa.free(sequence.address, size);
+        let align = self.unit.layouts.alignment(ty);
+        self.free_object(sequence.address, size, align);
     }
 
     pub fn delete_record(&mut self, record: RecordId, address: Value, cell: Value, nesting: Value) {
@@ -109,8 +110,9 @@ impl Lowerer<'_, '_> {
     }
 
     pub fn free_record(&mut self, record: RecordId, address: Value) {
-        let size = self.ssa.int(self.unit.layouts.record(record).size);
-        self.ssa.free(address, size);
+        let Layout { size, align } = self.unit.layouts.record(record);
+        let size = self.ssa.int(size);
+        self.free_object(address, size, align);
     }
 
     pub fn delete_file(&mut self, address: Value, cell: Value) {

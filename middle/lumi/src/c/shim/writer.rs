@@ -1,169 +1,77 @@
-//! Writes the C file through which a program reaches its `native` declarations.
+//! Writes the text of the shim.
 
-use super::{c_name, number_type, parameter_list};
+use super::{ANSWERS, Needs, Wrapper};
+use crate::c::{c_name, number_type, parameter_list};
 use crate::tree::{
     FunctionId, NativeId, NativeKind, NativeTypeId, Preamble, Program, Signature, Type, TypeKind,
 };
-use cranelift_entity::EntityRef;
-use langc_frontend::{Diagnostic, SourceMap, Span};
+use langc_frontend::{SourceMap, Span};
 use rustc_hash::FxHashSet;
-use std::collections::BTreeSet;
 
-/// The array in which the shim reports the size and the alignment of each native type in use.
-pub const LAYOUTS: &str = "lang_native_layouts";
+/// Such a call would take any result for an `int`.
+const REFUSE_UNDECLARED_CALLS: &str =
+    "#pragma clang diagnostic error \"-Wimplicit-function-declaration\"\n";
+/// Keeps LLVM from moving an access to memory across it. It makes no code.
+const COMPILER_BARRIER: &str = "__asm__ __volatile__(\"\" ::: \"memory\")";
 
-pub trait ShimCompiler {
-    /// Compiles C11 for the target, and keeps the result to link with the program in place of any
-    /// earlier one. Gives the 64-bit words of the constant `array`, or the compiler's messages.
-    fn compile(&mut self, source: &str, array: &str) -> Result<Vec<u64>, String>;
-}
-
-/// A function between the program and the shim. That of a field takes its struct first.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Wrapper {
-    /// The arguments, and then the result.
-    Call(FunctionId),
-    /// The same, but defined by the program.
-    Export(FunctionId),
-    Get(NativeId),
-    Set(NativeId),
-    Address(NativeId),
-}
-
-impl Wrapper {
-    pub fn name(self) -> String {
-        match self {
-            Self::Call(function) => format!("lang_native_call_{}", function.index()),
-            Self::Export(function) => format!("lang_native_export_{}", function.index()),
-            Self::Get(native) => format!("lang_native_get_{}", native.index()),
-            Self::Set(native) => format!("lang_native_set_{}", native.index()),
-            Self::Address(native) => format!("lang_native_address_{}", native.index()),
-        }
-    }
-
-    pub fn pointer_count(self, program: &Program) -> usize {
-        match self {
-            Self::Call(function) | Self::Export(function) => {
-                let signature = &program.functions[function].signature;
-                signature.parameters.len() + signature.outputs.len()
-            }
-            Self::Get(native) | Self::Set(native) | Self::Address(native) => {
-                1 + usize::from(matches!(program.natives[native].kind, NativeKind::Field(_)))
-            }
-        }
-    }
-}
-
-#[derive(Default, PartialEq)]
-pub struct Needs {
-    pub wrappers: Vec<Wrapper>,
-    pub measured: BTreeSet<NativeTypeId>,
-}
-
-/// What the C compiler has found out.
-pub struct Findings {
-    /// The size and the alignment of each measured type.
-    pub layouts: Vec<(NativeTypeId, [u64; 2])>,
-    /// The C names that no `native include` or `native code` declares.
-    pub undeclared: FxHashSet<String>,
-}
-
-pub fn compile(
-    program: &Program,
-    sources: &SourceMap,
-    needs: &Needs,
-    compiler: &mut dyn ShimCompiler,
-) -> Result<Findings, Box<Diagnostic>> {
-    // Only the C compiler knows which names nothing declares, so its complaints are the list.
-    let mut undeclared = FxHashSet::default();
-    loop {
-        let (text, places) = Default::default();
-        let mut writer = Writer { program, sources, undeclared: &undeclared, text, places };
-        writer.shim(needs);
-        let Writer { text, places, .. } = writer;
-        let messages = match compiler.compile(&text, LAYOUTS) {
-            Ok(words) => {
-                let pairs = words.as_chunks().0.iter().copied();
-                let layouts = needs.measured.iter().copied().zip(pairs).collect();
-                return Ok(Findings { layouts, undeclared });
-            }
-            Err(messages) => messages,
-        };
-        let known = undeclared.len();
-        undeclared.extend(messages.lines().filter_map(undeclared_name).map(str::to_owned));
-        if undeclared.len() == known {
-            return Err(Box::new(rejection(&messages, &places, sources)));
-        }
-    }
-}
-
-/// Points at the declaration, among `places`, that the C compiler names first.
-fn rejection(messages: &str, places: &[Span], sources: &SourceMap) -> Diagnostic {
-    const TITLE: &str = "the C code of this program does not compile";
-    let place_in = |message: &str| {
-        let message = message.trim_start_matches("In file included from ");
-        places.iter().copied().find(|span| {
-            let source = &sources[span.file];
-            let line = message
-                .strip_prefix(source.name())
-                .and_then(|rest| rest.split(':').nth(1)?.parse().ok());
-            line.is_some_and(|line| {
-                (source.position(span.start).0..=source.position(span.end).0).contains(&line)
-            })
-        })
-    };
-    let messages = messages.trim_end();
-    match messages.lines().find_map(place_in) {
-        Some(span) => {
-            Diagnostic::error(span, TITLE).hint(format!("the C compiler says:\n{messages}"))
-        }
-        None => Diagnostic::unplaced(format!("{TITLE}\n{messages}")),
-    }
-}
-
-fn undeclared_name(message: &str) -> Option<&str> {
-    let complaints = [
-        "undeclared function '",
-        "undeclared library function '",
-        "undeclared identifier '",
-        "unknown type name '",
-    ];
-    let (_, rest) = complaints.iter().find_map(|complaint| message.split_once(complaint))?;
-    rest.split('\'').next()
-}
-
-struct Writer<'a> {
+pub struct Writer<'a> {
     program: &'a Program,
     sources: &'a SourceMap,
     undeclared: &'a FxHashSet<String>,
     text: String,
     /// The declarations that the text comes from.
     places: Vec<Span>,
+    /// Those of `undeclared` that the text has declared.
+    declared: FxHashSet<&'a str>,
+    has_exports: bool,
 }
 
-impl Writer<'_> {
-    fn shim(&mut self, needs: &Needs) {
+impl<'a> Writer<'a> {
+    pub fn new(
+        program: &'a Program,
+        sources: &'a SourceMap,
+        undeclared: &'a FxHashSet<String>,
+    ) -> Self {
+        let (text, places, declared) = Default::default();
+        let has_exports = program.exports().next().is_some();
+        Self { program, sources, undeclared, text, places, declared, has_exports }
+    }
+
+    /// Gives the text, which starts with `opening`, and the declarations that it comes from.
+    pub fn shim(mut self, opening: &str, needs: &Needs) -> (String, Vec<Span>) {
+        self.text += opening;
+        self.text += REFUSE_UNDECLARED_CALLS;
         self.text +=
             "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <stdint.h>\n";
         self.preamble(needs);
-        self.text += "#pragma clang diagnostic error \"-Wimplicit-function-declaration\"\n";
-        let mut declared = FxHashSet::default();
+        // A header may have turned that off.
+        self.text += REFUSE_UNDECLARED_CALLS;
         for &wrapper in &needs.wrappers {
             match wrapper {
-                Wrapper::Call(function) => self.call(function, &mut declared),
+                Wrapper::Call(function) => self.call(function),
                 Wrapper::Export(function) => self.export(function),
                 Wrapper::Get(native) | Wrapper::Set(native) | Wrapper::Address(native) => {
-                    self.accessor(wrapper, native, &mut declared);
+                    self.accessor(wrapper, native);
                 }
             }
         }
-        self.text += &format!("const uint64_t {LAYOUTS}[] = {{\n");
+        self.answers(needs);
+        (self.text, self.places)
+    }
+
+    fn answers(&mut self, needs: &Needs) {
+        self.text += "#define LUMI_QUOTED(...) #__VA_ARGS__\n";
+        self.text += "#define LUMI_EXPANDED(word) LUMI_QUOTED(word)\n";
+        self.text += &format!("const uint64_t {ANSWERS}[] = {{\n");
         for &native in &needs.measured {
             let name = self.native_type(native);
             self.line(
                 self.program.native_types[native].span,
                 &format!("sizeof({name}), _Alignof({name}),"),
             );
+        }
+        for word in &needs.probed {
+            self.text += &format!("__builtin_strcmp(LUMI_EXPANDED({word}), \"{word}\") != 0,\n");
         }
         self.text += "1};\n";
     }
@@ -178,7 +86,8 @@ impl Writer<'_> {
             .collect();
         for (index, part) in program.native_preamble.iter().enumerate() {
             for &(_, export) in exports.iter().filter(|(position, _)| *position == index) {
-                self.line(program.functions[export].span, &(self.prototype(export) + ";"));
+                let prototype = self.prototype(export, c_name(program, export));
+                self.line(program.functions[export].span, &(prototype + ";"));
             }
             match part {
                 Preamble::Include(header) => {
@@ -216,19 +125,39 @@ impl Writer<'_> {
         (!types.iter().any(may_define)).then_some(position)
     }
 
-    fn call(&mut self, id: FunctionId, declared: &mut FxHashSet<String>) {
-        let function = &self.program.functions[id];
-        let name = c_name(self.program, id).to_owned();
-        if self.undeclared.contains(&name) && declared.insert(name.clone()) {
-            self.line(function.span, &format!("extern {};", self.prototype(id)));
+    /// Gives how to name a C function or variable. One that is undeclared gets a `declaration`,
+    /// under another name, since a system header may have its own use for this one.
+    fn declare(
+        &mut self,
+        name: &'a str,
+        span: Span,
+        declaration: impl FnOnce(&Self, &str) -> String,
+    ) -> String {
+        if !self.undeclared.contains(name) {
+            return name.to_owned();
         }
+        let alias = format!("lumi_extern_{name}");
+        if self.declared.insert(name) {
+            self.line(span, &format!("extern {} __asm__(\"{name}\");", declaration(self, &alias)));
+        }
+        alias
+    }
+
+    fn call(&mut self, id: FunctionId) {
+        let function = &self.program.functions[id];
+        let name = c_name(self.program, id);
+        let name = self.declare(name, function.span, |this, alias| this.prototype(id, alias));
         let Signature { parameters, outputs, .. } = &function.signature;
         let arguments: Vec<_> =
             parameters.iter().enumerate().map(|(index, held)| self.read(held.ty, index)).collect();
         let call = format!("{name}({})", arguments.join(", "));
-        let statement = outputs
+        let mut statement = outputs
             .first()
             .map_or(call.clone(), |result| self.store(result.ty, parameters.len(), &call));
+        // However little the function does, an export may run meanwhile as the handler of a signal.
+        if self.has_exports {
+            statement = format!("{COMPILER_BARRIER}; {statement}; {COMPILER_BARRIER}");
+        }
         self.wrapper(function.span, Wrapper::Call(id), &statement);
     }
 
@@ -245,12 +174,12 @@ impl Writer<'_> {
             }
             None => call,
         };
-        let text =
-            format!("{}; {} {{ {body} }}", self.header(Wrapper::Export(id)), self.prototype(id));
+        let prototype = self.prototype(id, c_name(self.program, id));
+        let text = format!("{}; {prototype} {{ {body} }}", self.header(Wrapper::Export(id)));
         self.line(function.span, &text);
     }
 
-    fn accessor(&mut self, wrapper: Wrapper, id: NativeId, declared: &mut FxHashSet<String>) {
+    fn accessor(&mut self, wrapper: Wrapper, id: NativeId) {
         let native = &self.program.natives[id];
         let name = &native.c_name;
         let (place, index) = match native.kind {
@@ -258,13 +187,10 @@ impl Writer<'_> {
                 (format!("(({} *)lumi_0)->{name}", self.native_type(holder)), 1)
             }
             kind => {
-                if self.undeclared.contains(name) && declared.insert(name.clone()) {
-                    let qualifier = if kind == NativeKind::Const { "const " } else { "" };
-                    self.line(
-                        native.span,
-                        &format!("extern {qualifier}{} {name};", self.c_type(native.ty)),
-                    );
-                }
+                let qualifier = if kind == NativeKind::Const { "const " } else { "" };
+                let name = self.declare(name, native.span, |this, alias| {
+                    format!("{qualifier}{} {alias}", this.c_type(native.ty))
+                });
                 (format!("({name})"), 0)
             }
         };
@@ -287,14 +213,14 @@ impl Writer<'_> {
     }
 
     /// The C declaration that the Lumi signature stands for.
-    fn prototype(&self, function: FunctionId) -> String {
+    fn prototype(&self, function: FunctionId, name: &str) -> String {
         let Signature { parameters, outputs, .. } = &self.program.functions[function].signature;
         let result = outputs.first().map_or("void".to_owned(), |result| self.c_type(result.ty));
         let parameters = parameters
             .iter()
             .enumerate()
             .map(|(index, held)| format!("{} lumi_{index}", self.c_type(held.ty)));
-        format!("{result} {}({})", c_name(self.program, function), parameter_list(parameters))
+        format!("{result} {name}({})", parameter_list(parameters))
     }
 
     /// The value of that parameter of a wrapper.
