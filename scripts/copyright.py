@@ -1,4 +1,7 @@
-"""Prints the copyright file of a package: langc's licence, and those of the crates in the binary."""
+"""Prints the copyright file of a package: langc's licence, and those of the crates in the binary.
+
+With `--debian`, it refers to the system's copy of the Apache licence, as Debian's policy asks.
+"""
 
 import json
 import re
@@ -12,6 +15,12 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 NOTICE = re.compile("licen[cs]e|copying|copyright|notice", re.IGNORECASE)
 COMPILER, RUNTIME = "langc", "langc-rt-rust"
+APACHE = re.compile(
+    r"^\s*Apache License\s+Version 2\.0, January 2004.*?END OF TERMS AND CONDITIONS"
+    r"|^\s*Apache License\s+Version 2\.0, January 2004.*?additional liability\.",
+    re.DOTALL | re.MULTILINE,
+)
+APACHE_ON_DEBIAN = "The Apache License, Version 2.0, is in /usr/share/common-licenses/Apache-2.0."
 RULE = "=" * 79
 
 
@@ -59,12 +68,13 @@ def listing(heading: str, crates: list[Crate]) -> str:
     return "\n".join(lines)
 
 
-def licence_texts(crates: list[Crate]) -> Iterator[str]:
+def licence_texts(crates: list[Crate], is_for_debian: bool) -> Iterator[str]:
     """Each text once, with the crates that ship it."""
     owners = defaultdict(list)
     for crate in crates:
         for text in crate.notices():
-            owners[text].append(crate.name)
+            shown = APACHE.sub(APACHE_ON_DEBIAN, text) if is_for_debian else text
+            owners[shown].append(crate.name)
     for text, names in owners.items():
         yield "\n".join([RULE, *(f"From {name}" for name in names), "", text])
 
@@ -76,7 +86,7 @@ def main() -> None:
         (ROOT / "LICENSE").read_text(encoding="utf-8").rstrip(),
         listing("The compiler contains this code of others.", compiler),
         listing("So does its Rust runtime, which is linked into programs that need it.", runtime),
-        *licence_texts(sorted({*compiler, *runtime})),
+        *licence_texts(sorted({*compiler, *runtime}), "--debian" in sys.argv[1:]),
     ]
     sys.stdout.buffer.write(("\n\n".join(parts) + "\n").encode())
 
