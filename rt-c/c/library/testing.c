@@ -87,12 +87,16 @@ static void print_attribute(Stream *xml, const char *name, const char *value) {
 }
 
 static void print_package(Stream *xml, const CoveredFile *file) {
-    PRINT(xml, "  <package name=\"\">\n   <classes>\n    <class");
+    // Jenkins refuses a package without a name, and reads the hits as a Java `int`.
+    PRINT(xml, "  <package");
+    print_attribute(xml, "name", file->name);
+    PRINT(xml, ">\n   <classes>\n    <class");
     print_attribute(xml, "name", file->name);
     print_attribute(xml, "filename", file->name);
     PRINT(xml, ">\n     <methods/>\n     <lines>\n");
     for (uint64_t index = 0; index < file->count; index++) {
-        print_number(xml, "      <line branch=\"false\" hits=\"", file->hits[index], "\"");
+        uint64_t hits = file->hits[index] < INT32_MAX ? file->hits[index] : INT32_MAX;
+        print_number(xml, "      <line branch=\"false\" hits=\"", hits, "\"");
         print_number(xml, " number=\"", file->lines[index], "\"/>\n");
     }
     PRINT(xml, "     </lines>\n    </class>\n   </classes>\n  </package>\n");
