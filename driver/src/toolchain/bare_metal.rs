@@ -1,7 +1,8 @@
 //! What takes the place of a system's files on bare metal: a linker script, and C headers.
 
 use super::MemoryFile;
-use super::linker::{Linker, SystemFiles};
+use super::linker::{LinkJob, Linker, SystemFiles, library_option};
+use super::sysroot::without_comments;
 use crate::failure::Failure;
 use langc_rt_c::bare;
 use std::fs;
@@ -11,7 +12,7 @@ use std::path::Path;
 const HEADER_FOLDER: &str = "/langc/include";
 
 /// Sets the linker's options, and completes the board's script.
-pub fn prepare(linker: &mut Linker) -> Result<SystemFiles, Failure> {
+pub fn prepare(linker: &mut Linker, job: &LinkJob) -> Result<SystemFiles, Failure> {
     let board = linker.board;
     let mut parts = vec![bare::MEMORY_SCRIPT, bare::LAYOUT_SCRIPT, bare::SYMBOLS_SCRIPT];
     if let Some(path) = &board.linker_script {
@@ -22,14 +23,19 @@ pub fn prepare(linker: &mut Linker) -> Result<SystemFiles, Failure> {
     // Nothing maps pages, so the file need not be padded to them.
     linker.add(["-static", "--nmagic", "-z", "norelro", "--undefined=_start"]);
     let folders = board.sysroot.iter().map(|root| root.join("lib")).collect();
-    Ok(SystemFiles { folders, ..SystemFiles::default() })
+    let is_built_in = |name: &&String| {
+        board.sysroot.is_none()
+            && job.library_folders.is_empty()
+            && ["c", "m", "gcc"].contains(&name.as_str())
+    };
+    let libraries = job.libraries.iter().filter(|name| !is_built_in(name));
+    let after = libraries.map(|name| library_option(name)).collect();
+    Ok(SystemFiles { folders, before: Vec::new(), after })
 }
 
 fn has_sections(script: &str) -> bool {
-    let mut pieces = script.split("/*");
-    let first = pieces.next();
-    let mut code = first.into_iter().chain(pieces.filter_map(|it| Some(it.split_once("*/")?.1)));
-    code.any(|code| code.contains("SECTIONS") || code.contains("INCLUDE"))
+    let code = without_comments(script);
+    code.contains("SECTIONS") || code.contains("INCLUDE")
 }
 
 /// What a failed link most likely needs, by the linker's messages.

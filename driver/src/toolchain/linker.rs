@@ -28,13 +28,17 @@ pub struct LinkJob<'a> {
 }
 
 /// What a system adds to a link.
-#[derive(Default)]
 pub struct SystemFiles {
     /// Where `-l` looks.
     pub folders: Vec<PathBuf>,
-    /// The arguments that come before the program, and after the user's libraries.
+    /// The arguments that come before the program, and after the user's inputs. The latter start
+    /// with the libraries of `-l`.
     pub before: Vec<OsString>,
     pub after: Vec<OsString>,
+}
+
+pub fn library_option(name: &str) -> OsString {
+    format!("--library={name}").into()
 }
 
 /// A linker that is running, and waits for its arguments.
@@ -70,7 +74,7 @@ impl<'a> Linker<'a> {
         self.add_board_script();
         let system = if target == Target::BareMetal {
             runtimes.extend(langc_rt_c::bare::OBJECTS);
-            bare_metal::prepare(&mut self)?
+            bare_metal::prepare(&mut self, job)?
         } else {
             let form = if self.board.is_static { Form::Static } else { Form::Dynamic };
             linux::prepare(&mut self, form, job)?
@@ -173,14 +177,6 @@ impl<'a> Linker<'a> {
         members.extend(runtimes.iter().map(|&(name, object)| (name.to_owned(), object)));
         self.add_members(&members)?;
         self.add(job.inputs.iter().map(|input| as_operand(input)));
-        let is_built_in = |name: &String| {
-            self.board.target == Target::BareMetal
-                && self.board.sysroot.is_none()
-                && job.library_folders.is_empty()
-                && ["c", "m", "gcc"].contains(&name.as_str())
-        };
-        let libraries = Vec::from_iter(job.libraries.iter().filter(|name| !is_built_in(name)));
-        self.add(libraries.iter().map(|name| format!("--library={name}")));
         self.add(system.after);
         self.finish()
     }

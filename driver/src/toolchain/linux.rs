@@ -1,6 +1,8 @@
 //! What a program for Linux is linked with: glibc, and GCC's or LLVM's helpers.
 
-use super::linker::{LinkJob, Linker, SystemFiles};
+use super::as_operand;
+use super::linker::{LinkJob, Linker, SystemFiles, library_option};
+use super::sysroot::{self, Search, as_needed};
 use super::tools::{LLVM_FOLDER, missing, package_for};
 use crate::failure::Failure;
 use crate::options::Board;
@@ -8,6 +10,10 @@ use langc_llvm::{Arch, Target};
 use std::ffi::OsString;
 use std::fs;
 use std::path::{Path, PathBuf};
+
+/// The libraries that glibc 2.34 merged into libc, with the versions of their files.
+const FORMER_PARTS: [(&str, u8); 5] =
+    [("pthread", 0), ("dl", 2), ("rt", 1), ("util", 1), ("anl", 1)];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Form {
@@ -45,25 +51,34 @@ pub fn prepare(linker: &mut Linker, form: Form, job: &LinkJob) -> Result<SystemF
     }
 
     let mut before: Vec<_> = start.map(|name| libc.file(name)).into_iter().collect();
-    before.extend([libc.file("crti.o"), Ok(begin.into())]);
+    before.extend([libc.file("crti.o"), Ok(as_operand(&begin).into())]);
+    let mut folders = libc.folders.clone();
+    folders.extend(helpers.parent().map(Path::to_owned));
+    let searched = [job.library_folders, &folders].concat();
+    let is_static = form == Form::Static;
+    let search =
+        board.sysroot.as_deref().map(|root| Search { root, folders: &searched, is_static });
     let mut after = Vec::new();
-    if job.program.needs.libm {
-        after.extend(["--as-needed".into(), libc.library("m", form)?, "--no-as-needed".into()]);
+    for name in job.libraries {
+        let files = search.as_ref().and_then(|search| search.library(name));
+        after.extend(files.unwrap_or_else(|| vec![library_option(name)]));
     }
-    after.extend([helpers.clone().into(), libc.library("c", form)?]);
-    if form != Form::Static && board.sysroot.is_some() {
-        after.push(libc.file("libc_nonshared.a")?);
+    if job.program.needs.libm {
+        after.extend(as_needed(libc.library("m", form)?));
+    }
+    after.push(as_operand(&helpers).into());
+    after.extend(libc.library("c", form)?);
+    if board.sysroot.is_some() {
+        after.extend(as_needed(libc.former_parts(form)));
     }
     // Static glibc needs an unwinder, and so may the user's objects.
     if form == Form::Static {
         let unwinder = helpers.with_file_name("libgcc_eh.a");
-        after.extend(unwinder.is_file().then(|| unwinder.into()));
+        after.extend(unwinder.is_file().then(|| as_operand(&unwinder).into()));
     } else if let (true, Ok(unwinder)) = (job.has_foreign_code, libc.file("libgcc_s.so.1")) {
-        after.extend(["--as-needed".into(), unwinder, "--no-as-needed".into()]);
+        after.extend(as_needed([unwinder]));
     }
-    after.extend([end.into(), libc.file("crtn.o")?]);
-    let mut folders = libc.folders;
-    folders.extend(helpers.parent().map(Path::to_owned));
+    after.extend([as_operand(&end).into(), libc.file("crtn.o")?]);
     Ok(SystemFiles { folders, before: before.into_iter().collect::<Result<_, _>>()?, after })
 }
 
@@ -103,33 +118,65 @@ impl<'a> Libc<'a> {
             let older = format!("lib/{target}");
             let names =
                 [&multiarch, &older, "usr/lib64", "lib64", "usr/lib", "lib", "usr/local/lib"];
-            names.map(|name| root.join(name)).to_vec()
+            names.map(|name| on_board(board, root.join(name))).to_vec()
         };
         let mut folders = match &board.sysroot {
             Some(root) => within(root),
             None if target == Target::host() => [within(Path::new("/")), vec![cross]].concat(),
             None => vec![cross, Path::new("/").join(&multiarch)],
         };
-        match folders.iter().position(|folder| folder.join("Scrt1.o").is_file()) {
+        match folders.iter().position(|folder| on_board(board, folder.join("Scrt1.o")).is_file()) {
             Some(position) => folders[..=position].rotate_right(1),
             None => return Err(lacks(board, "the C library")),
         }
         Ok(Self { board, folders })
     }
 
-    fn file(&self, name: &str) -> Result<OsString, Failure> {
-        let path = self.folders.iter().map(|folder| folder.join(name)).find(|path| path.is_file());
-        let path = path.ok_or_else(|| lacks(self.board, &format!("`{name}`")))?;
-        Ok(super::as_operand(&path).into())
+    fn path(&self, name: &str) -> Result<PathBuf, Failure> {
+        let mut paths = self.folders.iter().map(|folder| on_board(self.board, folder.join(name)));
+        paths.find(|path| path.is_file()).ok_or_else(|| lacks(self.board, &format!("`{name}`")))
     }
 
-    /// In a copy of a board's files, `libc.so` and `libm.so` lead to absolute paths outside it.
-    fn library(&self, name: &str, form: Form) -> Result<OsString, Failure> {
-        match form {
-            Form::Static => self.file(&format!("lib{name}.a")),
-            _ if self.board.sysroot.is_some() => self.file(&format!("lib{name}.so.6")),
-            _ => self.file(&format!("lib{name}.so")),
+    fn file(&self, name: &str) -> Result<OsString, Failure> {
+        Ok(as_operand(&self.path(name)?).into())
+    }
+
+    /// The arguments that link `c` or `m`.
+    fn library(&self, name: &str, form: Form) -> Result<Vec<OsString>, Failure> {
+        let is_static = form == Form::Static;
+        let usual = format!("lib{name}.{}", if is_static { "a" } else { "so" });
+        let Some(root) = &self.board.sysroot else { return Ok(vec![self.file(&usual)?]) };
+        if is_static {
+            let search = Search { root, folders: &self.folders, is_static };
+            let files = search.arguments(&self.path(&usual)?, 0);
+            return files.ok_or_else(|| lacks(self.board, &format!("what `{usual}` lists")));
         }
+        // A copy may have dropped the `.so`, which is often a link out of the tree.
+        let mut files = vec![self.file(&format!("lib{name}.so.6"))?];
+        let companion = if name == "c" {
+            files.push(self.file("libc_nonshared.a")?);
+            loader(self.board.target).rsplit('/').next().unwrap_or_default()
+        } else {
+            "libmvec.so.1"
+        };
+        files.extend(as_needed(self.file(companion)));
+        Ok(files)
+    }
+
+    /// With these, an older glibc has all that a newer one has without `-l`.
+    fn former_parts(&self, form: Form) -> impl Iterator<Item = OsString> {
+        FORMER_PARTS.into_iter().flat_map(move |(name, version)| match form {
+            Form::Static => self.file(&format!("lib{name}.a")),
+            _ => self.file(&format!("lib{name}.so.{version}")),
+        })
+    }
+}
+
+/// Follows the links in `path` as the board would.
+fn on_board(board: &Board, path: PathBuf) -> PathBuf {
+    match &board.sysroot {
+        Some(root) => sysroot::resolve(root, &path),
+        None => path,
     }
 }
 
@@ -151,7 +198,7 @@ fn libgcc(board: &Board, form: Form) -> Option<[PathBuf; 3]> {
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let is_for_target = |folder: &PathBuf| {
         let triple = name(folder);
-        triple.starts_with(board.target.arch().name())
+        triple.split('-').next() == Some(board.target.arch().name())
             && (triple.ends_with("linux-gnu") || triple.ends_with("linux"))
     };
     let version = |folder: &Path| name(folder).split('.').next()?.parse::<u32>().ok();
@@ -160,12 +207,13 @@ fn libgcc(board: &Board, form: Form) -> Option<[PathBuf; 3]> {
         _ => ["crtbeginS.o", "crtendS.o", "libgcc.a"],
     };
     board.sysroot.as_deref().into_iter().chain([Path::new("/")]).find_map(|root| {
-        let root = super::as_operand(root);
-        let triples = ["usr/lib/gcc", "usr/lib/gcc-cross"].map(|it| entries(root.join(it)));
+        let triples = ["usr/lib/gcc", "usr/lib64/gcc", "usr/lib/gcc-cross"];
+        let triples = triples.map(|it| entries(on_board(board, root.join(it))));
         let triples = triples.into_iter().flatten().filter(is_for_target);
         let mut versions: Vec<PathBuf> = triples.flat_map(entries).collect();
         versions.sort_by_cached_key(|folder| (version(folder), folder.clone()));
-        versions.iter().rev().find_map(|folder| all_present(names.map(|name| folder.join(name))))
+        let files = |folder: &PathBuf| names.map(|name| on_board(board, folder.join(name)));
+        versions.iter().rev().find_map(|folder| all_present(files(folder)))
     })
 }
 

@@ -10,6 +10,7 @@ mod linker;
 mod linux;
 mod memory_file;
 mod symbols;
+mod sysroot;
 mod tools;
 
 pub use clang::Clang;
