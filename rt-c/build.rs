@@ -10,7 +10,9 @@ const BARE_TRIPLE: &str = "aarch64-unknown-none-elf";
 const LINUX_FLAGS: &[&str] = &["-O2", "-fPIC"];
 const BARE_FLAGS: &[&str] =
     &["-Os", "-mstrict-align", "-DBARE_METAL", "-nostdlibinc", "-idirafter", "c/bare/include"];
-const PRODUCTS: [&str; 4] = ["fast.bc", "allocator.bc", "whole.bc", "runtime.o"];
+const PRODUCTS: [&str; 5] = ["fast.bc", "allocator.bc", "plain.bc", "whole.bc", "runtime.o"];
+/// A C library must not be compiled into calls of itself.
+const FREESTANDING: &[&str] = &["-ffreestanding"];
 
 fn main() {
     println!("cargo::rerun-if-changed=c");
@@ -67,8 +69,8 @@ impl Build {
 
     fn for_bare_metal(&self) {
         self.runtime("c/bare");
-        // A C library must not be compiled into calls of itself.
-        let library = self.compile_folder("c/boot", &["-ffreestanding"]);
+        let mut library = self.compile_folder("c/boot", FREESTANDING);
+        library.push(self.out.join("plain.bc"));
         self.to_object(&self.link("boot.bc", &library), "boot.o");
         self.to_object(Path::new("c/boot/start.S"), "start.o");
     }
@@ -78,6 +80,7 @@ impl Build {
             ["c/fast", "c/allocator", "c/library", platform].map(|it| self.compile_folder(it, &[]));
         self.link("fast.bc", &fast);
         self.link("allocator.bc", &allocator);
+        self.link("plain.bc", &self.compile_folder("c/plain", FREESTANDING));
         let whole = self.link("whole.bc", &[fast, allocator, library, platform].concat());
         self.to_object(&whole, "runtime.o");
     }

@@ -1,10 +1,11 @@
 //! The stages that take SSA to machine code, and link it.
 
 use crate::failure::Failure;
+use crate::inputs::is_assembly;
 use crate::options::{Emit, Options};
 use crate::session::Session;
-use crate::toolchain::{self, LinkJob, Linker};
-use langc_llvm::{Output, OutputKind};
+use crate::toolchain::{self, Clang, LinkJob, Linker};
+use langc_llvm::{Output, OutputKind, Replaced};
 use langc_ssa::Module;
 
 /// The bytes of the output that `--emit` names.
@@ -31,6 +32,10 @@ pub fn generate(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failu
 
 fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<Output, Failure> {
     let Options { board, level, debug, .. } = &session.options;
+    let mut replaced = Replaced::default();
+    for name in session.compiled.iter().flat_map(|object| toolchain::defined_symbols(object)) {
+        replaced.note(&name);
+    }
     let options = langc_llvm::Options {
         target: board.target,
         cpu: board.cpu.clone(),
@@ -40,10 +45,24 @@ fn compile(session: &mut Session, module: &Module, kind: OutputKind) -> Result<O
         verify: session.options.verifies(),
         bitcode: std::mem::take(&mut session.bitcode),
         foreign_code: session.has_foreign_code(),
+        replaced,
     };
     let mut output = langc_llvm::compile(module, &options)?;
     session.clock.lap_with_parts("LLVM", std::mem::take(&mut output.times));
     Ok(output)
+}
+
+/// Any C file may hold a helper of a replacement, and all of those are known only at the end.
+fn compile_c_files_beside(session: &mut Session, replaced: &Replaced) -> Result<(), Failure> {
+    let Session { options, headers, inputs, compiled, clock, .. } = session;
+    let clang = Clang { options, include_folders: &options.include_folders, headers };
+    for (source, object) in inputs.c_files.iter().zip(compiled) {
+        if !replaced.is_empty() && !is_assembly(source) {
+            *object = clang.compile_beside(replaced, source)?;
+            clock.lap("clang");
+        }
+    }
+    Ok(())
 }
 
 fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
@@ -51,8 +70,9 @@ fn linked(session: &mut Session, module: &Module) -> Result<Vec<u8>, Failure> {
     // The linker loads while LLVM works.
     let linker = Linker::start(&board)?;
     let kind = if emit == Emit::Exe { OutputKind::Program } else { OutputKind::Object };
-    let program = compile(session, module, kind)?;
     session.compile_c_files()?;
+    let program = compile(session, module, kind)?;
+    compile_c_files_beside(session, &program.replaced)?;
     let (options, objects) = (&session.options, std::mem::take(&mut session.compiled));
     let compiled: Vec<_> = session.inputs.c_files.iter().map(|it| &**it).zip(objects).collect();
     let job = LinkJob {

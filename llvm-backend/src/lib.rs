@@ -7,6 +7,7 @@ mod machine;
 mod options;
 mod pipeline;
 mod raw;
+mod replaced;
 mod symbols;
 mod target;
 mod translate;
@@ -14,6 +15,7 @@ mod translate;
 pub use bitcode::read_words;
 pub use options::{NATIVE_CPU, OptLevel, Options, OutputKind};
 pub use pipeline::{Needs, Output, compile};
+pub use replaced::Replaced;
 pub use symbols::needed_symbols;
 pub use target::{Arch, Target};
 

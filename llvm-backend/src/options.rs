@@ -1,6 +1,6 @@
 //! What to make of a module.
 
-use crate::Target;
+use crate::{Replaced, Target};
 
 /// Stands for the processor of this machine.
 pub const NATIVE_CPU: &str = "native";
@@ -56,6 +56,8 @@ pub struct Options {
     pub bitcode: Vec<Vec<u8>>,
     /// The link will add objects or libraries of the user's.
     pub foreign_code: bool,
+    /// What the user's C files define.
+    pub replaced: Replaced,
     /// Run LLVM's verifier before and after its optimization.
     pub verify: bool,
 }

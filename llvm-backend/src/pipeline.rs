@@ -7,7 +7,7 @@
 use crate::bitcode::{self, RESERVED_PREFIX};
 use crate::machine::Machine;
 use crate::translate::{relax_tail_calls, translate};
-use crate::{Arch, Error, OptLevel, Options, OutputKind, Target, debug, libm, raw};
+use crate::{Arch, Error, OptLevel, Options, OutputKind, Replaced, Target, debug, libm, raw};
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -27,6 +27,8 @@ pub struct Output {
     pub needs: Needs,
     /// C's `main` is called `__wrap_main`, for the linker's `--wrap`.
     pub wraps_main: bool,
+    /// What this module and the user's C files define.
+    pub replaced: Replaced,
     /// How long each stage took.
     pub times: Vec<(&'static str, Duration)>,
 }
@@ -59,7 +61,11 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
 
     job.link_early(program)?;
     finished("bitcode linking");
+    let mut replaced = options.replaced.clone();
+    replaced.note_definitions(&module);
+    replaced.forbid_calls(&context, &module);
     job.optimize()?;
+    replaced.detach(&context, &module, options.target.runtime().plain_memory)?;
     if options.target.arch() == Arch::X86_64 {
         relax_tail_calls(&module);
     }
@@ -76,7 +82,7 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
         options.debug && options.kind == OutputKind::Program && debug::wrap_main(&module, program);
     let bytes = machine.emit(&module, options.kind)?;
     finished("code generation");
-    Ok(Output { bytes, needs, wraps_main, times })
+    Ok(Output { bytes, needs, wraps_main, replaced, times })
 }
 
 struct Job<'a, 'c> {

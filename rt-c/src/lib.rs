@@ -7,6 +7,8 @@ pub struct Runtime {
     pub allocator: &'static [u8],
     /// Bitcode of everything, those two included.
     pub whole: &'static [u8],
+    /// Bitcode of `c/plain`, which is no part of the rest: copying and filling without C's library.
+    pub plain_memory: &'static [u8],
     /// Machine code of everything, with a section for each function and variable.
     pub object: &'static [u8],
 }
@@ -24,6 +26,7 @@ macro_rules! embed {
             fast_paths: embed!($triple, "fast.bc"),
             allocator: embed!($triple, "allocator.bc"),
             whole: embed!($triple, "whole.bc"),
+            plain_memory: embed!($triple, "plain.bc"),
             object: embed!($triple, "runtime.o"),
         }
     };

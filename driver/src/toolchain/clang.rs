@@ -7,7 +7,7 @@ use crate::failure::Failure;
 use crate::inputs::is_assembly;
 use crate::options::Options;
 use crate::render::{self, Kind};
-use langc_llvm::{Arch, OptLevel, Target};
+use langc_llvm::{Arch, OptLevel, Replaced, Target};
 use std::ffi::OsStr;
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -21,14 +21,26 @@ pub struct Clang<'a> {
 impl Clang<'_> {
     /// Compiles a file of the user's to an object, and shows what clang says about it.
     pub fn compile_file(&self, source: &Path) -> Result<Vec<u8>, Failure> {
-        let has_awkward_name =
-            source.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@"));
-        let Outcome { product, messages } = match has_awkward_name {
-            true => self.compile_piped(source)?,
-            false => self.run(&[language(source), as_operand(source).as_os_str()], &[])?,
-        };
+        let Outcome { product, messages } = self.run_on_file(source, &[])?;
         render::tool_messages(Kind::Clang, &messages);
-        product.ok_or_else(|| Failure::Build(format!("cannot compile `{}`", source.display())))
+        product.ok_or_else(|| cannot_compile(source))
+    }
+
+    /// Compiles a C file again, for a program that has its own versions of some of C's functions.
+    pub fn compile_beside(&self, replaced: &Replaced, source: &Path) -> Result<Vec<u8>, Failure> {
+        let product = |Outcome { product, messages }| {
+            // The warnings have been shown.
+            product.ok_or_else(|| {
+                render::tool_messages(Kind::Clang, &messages);
+                cannot_compile(source)
+            })
+        };
+        let flags = [replaced.clang_flags(), vec!["-emit-llvm".into()]].concat();
+        let bitcode = product(self.run_on_file(source, &flags)?)?;
+        let plain_memory = self.options.board.target.runtime().plain_memory;
+        let bitcode = replaced.detach_bitcode(&bitcode, plain_memory)?;
+        let arguments = ["-xir", "-Xclang", "-disable-llvm-passes", "-"].map(OsStr::new);
+        product(self.run(&arguments, &bitcode)?)
     }
 
     /// Compiles generated C to bitcode that the backend can link in and optimize with the program.
@@ -40,15 +52,22 @@ impl Clang<'_> {
     }
 
     /// However a path is spelled, clang passes its last part on as an argument, and then takes
-    /// `@x.c` for the options in the file `x.c`.
-    fn compile_piped(&self, source: &Path) -> Result<Outcome, Failure> {
+    /// `@x.c` for the options in the file `x.c`. So such a file is piped.
+    fn run_on_file(&self, source: &Path, flags: &[String]) -> Result<Outcome, Failure> {
+        let run = |operands: &[&OsStr], input: &[u8]| {
+            let flags = flags.iter().map(OsStr::new).chain([language(source)]);
+            self.run(&Vec::from_iter(flags.chain(operands.iter().copied())), input)
+        };
+        if !source.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"@")) {
+            return run(&[as_operand(source).as_os_str()], &[]);
+        }
         let name = source.as_os_str().as_encoded_bytes().iter();
         let name: String = name.map(|byte| format!("\\{byte:03o}")).collect();
         let content = fs::read(source).map_err(Failure::cannot("read", source))?;
         let mut text = format!("#line 1 \"{name}\"\n").into_bytes();
         text.extend(content.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&content));
         let folder = as_operand(&source.with_file_name(""));
-        self.run(&[language(source), "-iquote".as_ref(), folder.as_os_str(), "-".as_ref()], &text)
+        run(&["-iquote".as_ref(), folder.as_os_str(), "-".as_ref()], &text)
     }
 
     fn run(&self, arguments: &[&OsStr], input: &[u8]) -> Result<Outcome, Failure> {
@@ -91,6 +110,10 @@ impl Clang<'_> {
         }
         Ok(outcome)
     }
+}
+
+fn cannot_compile(source: &Path) -> Failure {
+    Failure::Build(format!("cannot compile `{}`", source.display()))
 }
 
 fn language(source: &Path) -> &'static OsStr {

@@ -18,6 +18,7 @@ mod memory;
 mod tail;
 mod wide;
 
+pub use emitter::built;
 pub use tail::relax_tail_calls;
 
 use crate::debug::Info;

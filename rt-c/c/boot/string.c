@@ -1,8 +1,8 @@
-// <string.h>. Whole words move only between aligned addresses.
+// <string.h>.
+#include "plain_memory.h"
+
 #include <stdint.h>
 #include <string.h>
-
-typedef uint64_t __attribute__((may_alias)) Word;
 
 // LLVM makes calls of these two out of loops and of `memcmp`.
 int bcmp(const void *left, const void *right, size_t length);
@@ -22,40 +22,16 @@ size_t wcslen(const wchar_t *text);
 #pragma weak strchr
 #pragma weak strcpy
 
-static bool is_aligned(uintptr_t address) {
-    return address % sizeof(Word) == 0;
-}
-
-static void copy_forward(uint8_t *to, const uint8_t *from, size_t length) {
-    size_t at = 0;
-    if (is_aligned((uintptr_t)to - (uintptr_t)from)) {
-        for (; at < length && !is_aligned((uintptr_t)to + at); at++) to[at] = from[at];
-        for (; length - at >= sizeof(Word); at += sizeof(Word))
-            *(Word *)(to + at) = *(const Word *)(from + at);
-    }
-    for (; at < length; at++) to[at] = from[at];
-}
-
 void *memcpy(void *restrict to, const void *restrict from, size_t length) {
-    copy_forward(to, from, length);
-    return to;
+    return lang_memory_move(to, from, length);
 }
 
 void *memmove(void *to, const void *from, size_t length) {
-    if ((uintptr_t)to - (uintptr_t)from >= length)
-        copy_forward(to, from, length);
-    else
-        while (length-- > 0) ((uint8_t *)to)[length] = ((const uint8_t *)from)[length];
-    return to;
+    return lang_memory_move(to, from, length);
 }
 
 void *memset(void *start, int value, size_t length) {
-    uint8_t *to = start, byte = (uint8_t)value;
-    for (; length > 0 && !is_aligned((uintptr_t)to); length--) *to++ = byte;
-    for (; length >= sizeof(Word); length -= sizeof(Word), to += sizeof(Word))
-        *(Word *)to = byte * 0x0101010101010101u;
-    while (length-- > 0) *to++ = byte;
-    return start;
+    return lang_memory_fill(start, value, length);
 }
 
 int memcmp(const void *left, const void *right, size_t length) {
@@ -102,8 +78,11 @@ int strcmp(const char *left, const char *right) {
     return strncmp(left, right, SIZE_MAX);
 }
 
+// A program's own `strlen` or `memchr` may be written with this.
 char *strchr(const char *text, int letter) {
-    return memchr(text, letter, strlen(text) + 1);
+    for (; *text != (char)letter; text++)
+        if (!*text) return nullptr;
+    return (char *)text;
 }
 
 char *strcpy(char *restrict to, const char *restrict from) {
