@@ -65,7 +65,8 @@ impl Checker<'_> {
         let (left, right) = (self.expect_number(left?), self.expect_number(right?));
         let (mut left, mut right) = (left?, right?);
         if !matches!(operator.op, BinaryOp::Shl | BinaryOp::Shr) {
-            self.check_shifts_between(&mut left, &mut right);
+            self.check_shift_beside(&mut left, &right);
+            self.check_shift_beside(&mut right, &left);
         }
         if self.range_of(left.ty()).and(self.range_of(right.ty())).is_none() {
             return self.unbounded_binary(operator, left, right, span);

@@ -188,7 +188,7 @@ impl Checker<'_> {
     ) -> Fallible<Outcomes> {
         let is_ordering = !matches!(relation, Comparison::Eq | Comparison::Ne);
         let span = left.span().to(right.span());
-        self.check_shifts_between(left, right);
+        self.check_compared_shifts(left, right);
         if self.range_of(left.ty()).is_some() && self.range_of(right.ty()).is_some() {
             let (a, b) = (self.range_now(left), self.range_now(right));
             if is_ordering && !a.union(b).is_representable() {

@@ -2,7 +2,7 @@
 
 use super::checker::Checker;
 use super::value::Value;
-use crate::tree::{Fit, Type};
+use crate::tree::{Expr, ExprKind, Fit, Type};
 use langc_frontend::{Diagnostic, Span};
 use langc_ssa::{IntOp, Interval};
 
@@ -21,17 +21,36 @@ pub fn cut_shift_in(op: IntOp, fit: Fit, operands: [&Value; 2], span: Span) -> O
 }
 
 impl Checker<'_> {
-    /// For the operands of one operator.
-    pub fn check_shifts_between(&mut self, left: &mut Value, right: &mut Value) {
+    /// For the operands of a comparison.
+    pub fn check_compared_shifts(&mut self, left: &mut Value, right: &mut Value) {
         self.check_shift_into(left, right.ty(), Some(right.span()));
         self.check_shift_into(right, left.ty(), Some(left.span()));
     }
 
+    /// `value` and `other` are the operands of arithmetic. If `other` is wide only by its carries,
+    /// as in a hash of 32 bits, the use of the result decides.
+    pub fn check_shift_beside(&mut self, value: &mut Value, other: &Value) {
+        if value.cut_shift.is_some() && self.has_wide_source(&other.expr) {
+            self.check_shift_into(value, other.ty(), Some(other.span()));
+        }
+    }
+
+    fn has_wide_source(&self, expr: &Expr) -> bool {
+        match &expr.kind {
+            ExprKind::Arithmetic { op, left, right, .. } if *op != IntOp::Shl => {
+                self.has_wide_source(left) || self.has_wide_source(right)
+            }
+            _ => self.is_wide(expr.ty),
+        }
+    }
+
+    fn is_wide(&self, ty: Type) -> bool {
+        ty == self.known.long || self.limits_of(ty).is_some_and(|limits| limits.width() > 32)
+    }
+
     /// `value` meets an operand or a target of the type `other`, which is written at `place`.
     pub fn check_shift_into(&mut self, value: &mut Value, other: Type, place: Option<Span>) {
-        let is_wide =
-            other == self.known.long || self.limits_of(other).is_some_and(|it| it.width() > 32);
-        let Some(shift) = value.cut_shift.take_if(|_| is_wide) else { return };
+        let Some(shift) = value.cut_shift.take_if(|_| self.is_wide(other)) else { return };
         let mut warning = Diagnostic::warning(shift, "this `shl` keeps only the low 32 bits")
             .label("it can lose bits that its use has room for");
         if let Some(place) = place {
