@@ -38,7 +38,7 @@ bool lang_platform_close(int descriptor) {
 // Whether a call that has just failed is worth repeating. Waits if the descriptor is not ready.
 static bool should_retry(int descriptor, short event) {
     if (errno != EAGAIN) return errno == EINTR;
-    // Not `poll`, which leaves that common name to the exports.
+    // `ppoll` leaves the common name `poll` free for an export.
     struct pollfd wanted = {.fd = descriptor, .events = event};
     return ppoll(&wanted, 1, nullptr, nullptr) >= 0 || errno == EINTR;
 }
