@@ -13,13 +13,15 @@ const ALWAYS_NEEDED: [&str; 11] = [
     "realloc", "strlen",
 ];
 
-/// The runtime's own symbols, and those of the C library that `program` can reach. Give it the
-/// program before optimization, and the answer is the same at every level.
+/// The symbols of the runtime and of `program`, and those of the C library that they can reach.
+/// Give it the program before optimization, and the answer is the same at every level.
 pub fn needed_symbols(program: &ssa::Module, target: Target) -> Result<FxHashSet<String>, Error> {
     let context = raw::new_context();
     let runtime = bitcode::read(&context, target.runtime().whole)?;
     let own = symbols(&runtime).filter(|it| !it.is_declaration() && !is_local(it));
     let mut names: FxHashSet<_> = own.map(name_of).collect();
+    let public = program.functions.values().filter(|it| it.linkage == ssa::Linkage::Exported);
+    names.extend(public.map(|function| function.name.clone()));
     // There the C library is ours, and is made to be replaced.
     if target == Target::BareMetal {
         return Ok(names);

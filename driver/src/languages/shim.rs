@@ -27,6 +27,13 @@ pub struct Shim<'a> {
     pub failure: Option<Failure>,
 }
 
+fn standard(dialect: Dialect) -> &'static str {
+    match dialect {
+        Dialect::Gnu => "-std=gnu17",
+        Dialect::Iso => "-std=c11",
+    }
+}
+
 impl Shim<'_> {
     fn run_clang(
         &mut self,
@@ -34,11 +41,8 @@ impl Shim<'_> {
         dialect: Dialect,
         array: &str,
     ) -> Result<Result<Vec<u64>, String>, Failure> {
-        let standard = match dialect {
-            Dialect::Gnu => "-std=gnu17",
-            Dialect::Iso => "-std=c11",
-        };
-        let outcome = self.clang.compile_to_bitcode(source, &[FLAGS, &[standard]].concat())?;
+        let outcome =
+            self.clang.compile_to_bitcode(source, &[FLAGS, &[standard(dialect)]].concat())?;
         let Some(bitcode) = outcome.product else { return Ok(Err(outcome.messages)) };
         Ok(Ok(langc_llvm::read_words(self.bitcode.insert(bitcode), array)?))
     }
@@ -52,10 +56,14 @@ impl ShimCompiler for Shim<'_> {
         })
     }
 
-    fn own_header(&self, name: &str) -> Option<String> {
-        let mut paths = self.clang.include_folders.iter().map(|folder| folder.join(name));
-        let content = fs::read(paths.find(|path| path.is_file())?).ok()?;
-        Some(String::from_utf8_lossy(&content).into_owned())
+    fn macros(&mut self, source: &str) -> String {
+        // Compiling the same text will report what has gone wrong.
+        let listing = self.clang.list_macros(source, standard(Dialect::Iso)).ok();
+        String::from_utf8_lossy(&listing.and_then(|it| it.product).unwrap_or_default()).into_owned()
+    }
+
+    fn is_own_header(&self, name: &str) -> bool {
+        self.clang.include_folders.iter().any(|folder| folder.join(name).is_file())
     }
 
     fn is_linked_in(&mut self, symbol: &str) -> bool {

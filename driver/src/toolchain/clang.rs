@@ -51,6 +51,11 @@ impl Clang<'_> {
         self.run(&arguments, text.as_bytes())
     }
 
+    /// Preprocesses C, and gives a `#define` line for each macro at its end.
+    pub fn list_macros(&self, text: &str, standard: &str) -> Result<Outcome, Failure> {
+        self.run(&["-xc", "-E", "-dM", standard, "-"].map(OsStr::new), text.as_bytes())
+    }
+
     /// However a path is spelled, clang passes its last part on as an argument, and then takes
     /// `@x.c` for the options in the file `x.c`. So such a file is piped.
     fn run_on_file(&self, source: &Path, flags: &[String]) -> Result<Outcome, Failure> {

@@ -1,6 +1,4 @@
-//! Takes from C code what other C may repeat: its directives and its types.
-
-use std::iter;
+//! Takes from `native code` what a header may repeat: its directives and its types.
 
 /// Leaves out functions and variables.
 pub fn directives_and_types(code: &str) -> Vec<String> {
@@ -33,12 +31,6 @@ pub fn directives_and_types(code: &str) -> Vec<String> {
         }
     }
     kept
-}
-
-/// Those that stand outside all brackets.
-pub fn directives(code: &str) -> impl Iterator<Item = &str> {
-    let pieces = iter::successors(Piece::after(code, 0), |piece| Piece::after(code, piece.end));
-    pieces.map(|piece| piece.text.trim_end()).filter(|text| text.starts_with('#'))
 }
 
 /// The part of a declaration that defines a type.

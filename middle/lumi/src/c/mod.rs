@@ -4,12 +4,16 @@
 mod declarations;
 mod features;
 mod header;
+mod hiding;
 pub mod shim;
 
 pub use header::header;
 
 use crate::tree::{Body, CNumber, FunctionId, IntName, Program, TypeKind};
 use langc_frontend::Diagnostic;
+
+/// What the shim includes before the program's C.
+const STANDARD_HEADERS: [&str; 4] = ["stdio.h", "stdlib.h", "string.h", "stdint.h"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Dialect {
@@ -24,9 +28,14 @@ pub trait ShimCompiler {
     /// earlier one. Gives the 64-bit words of the constant `array`, or the compiler's messages.
     fn compile(&mut self, source: &str, dialect: Dialect, array: &str) -> Result<Vec<u64>, String>;
 
-    /// The text of a header, if it is the user's and not the system's.
-    fn own_header(&self, _name: &str) -> Option<String> {
-        None
+    /// A `#define` line for each macro at the end of `source`, read as ISO C. None after an error.
+    fn macros(&mut self, _source: &str) -> String {
+        String::new()
+    }
+
+    /// Whether a header is the user's and not the system's.
+    fn is_own_header(&self, _name: &str) -> bool {
+        false
     }
 
     /// Whether one of the user's C files, objects or libraries defines this symbol.

@@ -6,6 +6,7 @@ mod writer;
 pub use names::identifier;
 
 use super::features::feature_macros;
+use super::hiding::Hiding;
 use super::shim::{self, ANSWERS, Answers, Needs, Wrapper};
 use super::{Dialect, ShimCompiler, c_name, export_name_error};
 use crate::tree::{NativeTypeId, Program};
@@ -27,19 +28,20 @@ pub fn header(
     let none = FxHashSet::default();
     let draft = Writer::new(program, &none, &none);
     if draft.natives.is_empty() {
-        return Ok(draft.text(None));
+        return Ok(draft.text(None, &Hiding::default()));
     }
     let wrappers = program.exports().map(Wrapper::Export).collect();
     let needs = Needs { wrappers, measured: draft.complete_natives, probed: draft.local_names };
-    let Answers { layouts, undeclared, macros } =
+    let Answers { layouts, undeclared, macros, mut hiding } =
         shim::compile(program, sources, &needs, compiler)?;
     let is_declared = |native| !undeclared.contains(&program.native_types[native].c_name);
     let layouts: Vec<_> = layouts.into_iter().filter(|&(native, _)| is_declared(native)).collect();
     let writer = Writer::new(program, &undeclared, &macros);
+    hiding.names.retain(|name| program.exports().any(|export| c_name(program, export) == name));
     // Feature test macros change the rest of the C program too, so they are a last resort.
-    let plain = writer.text(None);
+    let plain = writer.text(None, &hiding);
     verify(program, plain, Dialect::Iso, &layouts, compiler).or_else(|_| {
-        let extended = writer.text(Some(&feature_macros(program, compiler)));
+        let extended = writer.text(Some(&feature_macros(program, compiler)), &hiding);
         verify(program, extended, Dialect::Gnu, &layouts, compiler)
     })
 }

@@ -17,7 +17,9 @@ const OTHER_WORDS: &str = "assert catch class complex concept const_cast constev
     mutable namespace new noexcept operator private protected public reinterpret_cast requires \
     static_cast stderr stdin stdout template this throw try typeid typename unix using virtual";
 /// What <stddef.h> has, and the shim's headers leave free.
-const STANDARD_NAMES: &str = "max_align_t offsetof ptrdiff_t";
+const STANDARD_NAMES: &str = "max_align_t nullptr_t offsetof ptrdiff_t";
+/// What C++ has at file scope before any header.
+const PREDECLARED_NAMES: &str = "char8_t char16_t char32_t std";
 
 /// The names that are taken in one list of parameters or fields, or in the file.
 #[derive(Default)]
@@ -60,7 +62,10 @@ pub fn where_usable(name: &str) -> Option<String> {
         Some("0".to_owned())
     } else if is_in(LATER_KEYWORDS, name) {
         Some(format!("{plain_c} && defined __STRICT_ANSI__ && __STDC_VERSION__ <= 201710L"))
-    } else if is_in(OPERATOR_NAMES, name) {
+    } else if name == "unreachable" {
+        // In C23 it is a macro of <stddef.h>.
+        Some(format!("!defined {name}"))
+    } else if is_in(OPERATOR_NAMES, name) || is_in(PREDECLARED_NAMES, name) {
         Some("!defined __cplusplus".to_owned())
     } else {
         is_in(OTHER_WORDS, name).then_some(plain_c)

@@ -3,6 +3,7 @@
 use super::names::{self, Scope, identifier};
 use crate::c::declarations::directives_and_types;
 use crate::c::features::sets_feature;
+use crate::c::hiding::{ANGLES, Hiding, QUOTES};
 use crate::c::{c_name, number_type, parameter_list, words};
 use crate::tree::{
     Access, Body, FunctionId, IntName, NativeKind, NativeTypeId, Preamble, Program, RecordId,
@@ -64,14 +65,14 @@ impl<'a> Writer<'a> {
     }
 
     /// `features` are the feature test macros, if the types need them before any other header.
-    pub fn text(&self, features: Option<&str>) -> String {
+    pub fn text(&self, features: Option<&str>, hiding: &Hiding) -> String {
         let name =
             format!("LANGC_{}_EXPORTS_H", identifier(&self.program.files[0].1).to_uppercase());
         let sections = [
             &format!("#define {name}\n"),
             features.unwrap_or_default(),
             "#include <stdbool.h>\n#include <stddef.h>\n#include <stdint.h>\n",
-            &self.native_types(features.is_some()),
+            &self.native_types(features.is_some(), hiding),
             &self.structs,
             "#ifdef __cplusplus\nextern \"C\" {\n#endif\n",
             &self.functions,
@@ -216,14 +217,14 @@ impl<'a> Writer<'a> {
     }
 
     /// The declarations of the program's own C, as the shim sees them.
-    fn native_types(&self, has_features: bool) -> String {
+    fn native_types(&self, has_features: bool, hiding: &Hiding) -> String {
         if self.natives.is_empty() {
             return String::new();
         }
-        let mut text = "#include <stdio.h>\n#include <stdlib.h>\n".to_owned();
+        let mut text = ["stdio.h", "stdlib.h"].map(|it| hiding.include(it, ANGLES)).concat();
         let parts = self.program.native_preamble.iter().map(|part| match part {
             Preamble::Include(header) => {
-                (header.span.file, vec![format!("#include \"{}\"", header.text)])
+                (header.span.file, vec![hiding.include(&header.text, QUOTES).trim_end().to_owned()])
             }
             Preamble::Code(code) => (code.span.file, directives_and_types(&code.text)),
         });

@@ -33,6 +33,22 @@ pub fn undeclared_name(message: &str) -> Option<&str> {
         "undeclared identifier '",
         "unknown type name '",
     ];
+    name_after(&complaints, message)
+}
+
+/// A name that is declared for two things.
+pub fn clashing_name(message: &str) -> Option<&str> {
+    let complaints = [
+        "error: redefinition of '",
+        "error: redefinition of enumerator '",
+        "error: redeclaration of '",
+        "error: conflicting types for '",
+        "error: static declaration of '",
+    ];
+    name_after(&complaints, message)
+}
+
+fn name_after<'m>(complaints: &[&str], message: &'m str) -> Option<&'m str> {
     let (_, rest) = complaints.iter().find_map(|complaint| message.split_once(complaint))?;
     rest.split('\'').next()
 }

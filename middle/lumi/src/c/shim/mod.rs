@@ -4,11 +4,12 @@ mod messages;
 mod writer;
 
 use super::features::feature_macros;
+use super::hiding::Hiding;
 use super::{Dialect, ShimCompiler, c_name};
-use crate::tree::{FunctionId, NativeId, NativeKind, NativeTypeId, Program};
+use crate::tree::{FunctionId, NativeId, NativeKind, NativeTypeId, Preamble, Program};
 use cranelift_entity::EntityRef;
-use langc_frontend::{Diagnostic, SourceMap};
-use messages::{rejection, undeclared_name};
+use langc_frontend::{Diagnostic, SourceMap, Span};
+use messages::{clashing_name, rejection, undeclared_name};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeSet;
 use writer::Writer;
@@ -81,8 +82,10 @@ pub struct Answers {
     pub undeclared: FxHashSet<String>,
     /// The probed words that the preprocessor replaces.
     pub macros: FxHashSet<String>,
+    pub hiding: Hiding,
 }
 
+/// Prefers GNU C, and then GNU C without the names that clash. ISO C is the last resort.
 pub fn compile(
     program: &Program,
     sources: &SourceMap,
@@ -91,9 +94,48 @@ pub fn compile(
 ) -> Result<Answers, Box<Diagnostic>> {
     let mut shim = Shim { program, sources, needs, compiler };
     let own_names = shim.own_names();
-    // ISO C leaves names such as `index` and `unix` to the program.
-    shim.compile(Dialect::Gnu, own_names.clone())
-        .or_else(|error| shim.compile(Dialect::Iso, own_names).map_err(|_| error))
+    // These two macros of GNU C are free names in ISO C.
+    let opening = feature_macros(program, shim.compiler) + "#undef linux\n#undef unix\n";
+    let gnu = Setting { dialect: Dialect::Gnu, opening, hiding: Hiding::default() };
+    let failure = match shim.compile(&gnu, own_names.clone()) {
+        Ok(answers) => return Ok(answers),
+        Err(failure) => failure,
+    };
+    let iso = shim.compile(&Setting::iso(), own_names.clone());
+    let hiding = shim.hiding(&failure, iso.as_ref().err());
+    let gnu = match hiding.names.is_empty() {
+        true => Err(failure),
+        false => shim.compile(&Setting { hiding, ..gnu }, own_names),
+    };
+    gnu.or_else(|failure| {
+        iso.map_err(|_| Box::new(rejection(&failure.messages, &failure.places, sources)))
+    })
+}
+
+/// How the shim reads the system's headers.
+struct Setting {
+    dialect: Dialect,
+    /// The directives before the first one.
+    opening: String,
+    hiding: Hiding,
+}
+
+impl Setting {
+    fn iso() -> Self {
+        Self { dialect: Dialect::Iso, opening: String::new(), hiding: Hiding::default() }
+    }
+}
+
+/// What the C compiler says of a shim, and the declarations that the shim comes from.
+struct Failure {
+    messages: String,
+    places: Vec<Span>,
+}
+
+impl Failure {
+    fn clashes(&self) -> BTreeSet<String> {
+        self.messages.lines().filter_map(clashing_name).map(str::to_owned).collect()
+    }
 }
 
 struct Shim<'a> {
@@ -113,42 +155,49 @@ impl Shim<'_> {
             return FxHashSet::default();
         }
         let none = FxHashSet::default();
-        let (text, _) = Writer::new(self.program, self.sources, &none).shim("", self.needs);
+        let (text, _) =
+            Writer::new(self.program, self.sources, &none).shim(&Setting::iso(), self.needs);
         let messages = self.compiler.compile(&text, Dialect::Iso, ANSWERS).err();
         let undeclared = messages.iter().flat_map(|it| it.lines()).filter_map(undeclared_name);
         undeclared.filter(|name| defined.contains(name)).map(str::to_owned).collect()
     }
 
+    /// Hides the names that clash only with the extensions of a system header.
+    fn hiding(&self, gnu: &Failure, iso: Option<&Failure>) -> Hiding {
+        let own_headers = self.program.native_preamble.iter().filter_map(|part| match part {
+            Preamble::Include(it) if self.compiler.is_own_header(&it.text) => Some(it.text.clone()),
+            _ => None,
+        });
+        let names = &gnu.clashes() - &iso.map(Failure::clashes).unwrap_or_default();
+        Hiding { names, own_headers: own_headers.collect() }
+    }
+
     /// Only the C compiler knows which names nothing declares, so its complaints are the list.
     fn compile(
         &mut self,
-        dialect: Dialect,
+        setting: &Setting,
         mut undeclared: FxHashSet<String>,
-    ) -> Result<Answers, Box<Diagnostic>> {
-        let opening = match dialect {
-            Dialect::Gnu => feature_macros(self.program, self.compiler),
-            Dialect::Iso => String::new(),
-        };
+    ) -> Result<Answers, Failure> {
         loop {
             let writer = Writer::new(self.program, self.sources, &undeclared);
-            let (text, places) = writer.shim(&opening, self.needs);
-            let messages = match self.compiler.compile(&text, dialect, ANSWERS) {
-                Ok(words) => return Ok(self.answers(&words, undeclared)),
+            let (text, places) = writer.shim(setting, self.needs);
+            let messages = match self.compiler.compile(&text, setting.dialect, ANSWERS) {
+                Ok(words) => return Ok(self.answers(&words, undeclared, setting)),
                 Err(messages) => messages,
             };
             let known = undeclared.len();
             undeclared.extend(messages.lines().filter_map(undeclared_name).map(str::to_owned));
             if undeclared.len() == known {
-                return Err(Box::new(rejection(&messages, &places, self.sources)));
+                return Err(Failure { messages, places });
             }
         }
     }
 
-    fn answers(&self, words: &[u64], undeclared: FxHashSet<String>) -> Answers {
+    fn answers(&self, words: &[u64], undeclared: FxHashSet<String>, setting: &Setting) -> Answers {
         let Needs { measured, probed, .. } = self.needs;
         let layouts = measured.iter().copied().zip(words.as_chunks().0.iter().copied()).collect();
         let verdicts = probed.iter().zip(words.iter().skip(2 * measured.len()));
         let macros = verdicts.filter(|&(_, &is_macro)| is_macro != 0).map(|it| it.0.clone());
-        Answers { layouts, undeclared, macros: macros.collect() }
+        Answers { layouts, undeclared, macros: macros.collect(), hiding: setting.hiding.clone() }
     }
 }

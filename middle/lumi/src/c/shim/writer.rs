@@ -1,7 +1,8 @@
 //! Writes the text of the shim.
 
-use super::{ANSWERS, Needs, Wrapper};
-use crate::c::{c_name, number_type, parameter_list};
+use super::{ANSWERS, Needs, Setting, Wrapper};
+use crate::c::hiding::{ANGLES, Hiding};
+use crate::c::{STANDARD_HEADERS, c_name, number_type, parameter_list};
 use crate::tree::{
     FunctionId, NativeId, NativeKind, NativeTypeId, Preamble, Program, Signature, Type, TypeKind,
 };
@@ -37,13 +38,12 @@ impl<'a> Writer<'a> {
         Self { program, sources, undeclared, text, places, declared, has_exports }
     }
 
-    /// Gives the text, which starts with `opening`, and the declarations that it comes from.
-    pub fn shim(mut self, opening: &str, needs: &Needs) -> (String, Vec<Span>) {
-        self.text += opening;
+    /// Gives the text, and the declarations that it comes from.
+    pub(super) fn shim(mut self, setting: &Setting, needs: &Needs) -> (String, Vec<Span>) {
+        self.text += &setting.opening;
         self.text += REFUSE_UNDECLARED_CALLS;
-        self.text +=
-            "#include <stdio.h>\n#include <stdlib.h>\n#include <string.h>\n#include <stdint.h>\n";
-        self.preamble(needs);
+        self.text.extend(STANDARD_HEADERS.map(|header| setting.hiding.include(header, ANGLES)));
+        self.preamble(&setting.hiding, needs);
         // A header may have turned that off.
         self.text += REFUSE_UNDECLARED_CALLS;
         for &wrapper in &needs.wrappers {
@@ -76,7 +76,7 @@ impl<'a> Writer<'a> {
         self.text += "1};\n";
     }
 
-    fn preamble(&mut self, needs: &Needs) {
+    fn preamble(&mut self, hiding: &Hiding, needs: &Needs) {
         let program = self.program;
         let exports: Vec<_> = (needs.wrappers.iter())
             .filter_map(|&wrapper| match wrapper {
@@ -91,7 +91,10 @@ impl<'a> Writer<'a> {
             }
             match part {
                 Preamble::Include(header) => {
-                    self.line(header.span, &format!("#include <{}>", header.text))
+                    let [before, after] = hiding.around(&header.text);
+                    self.text += &before;
+                    self.line(header.span, &format!("#include <{}>", header.text));
+                    self.text += &after;
                 }
                 Preamble::Code(code) => self.line(code.span, &code.text),
             }
