@@ -19,8 +19,8 @@ use std::collections::BTreeSet;
 /// The functions of C's library that LLVM calls where the source does not.
 const MADE_UP_CALLS: &str = "bcmp calloc exp10 exp10f exp2 exp2f fputc fputs fwrite ldexp ldexpf \
     malloc memccpy memchr memcmp memcpy memmove mempcpy memrchr memset putchar puts snprintf \
-    sprintf stpcpy stpncpy strcat strchr strcmp strcpy strdup strlcat strlcpy strlen strncat \
-    strncmp strncpy strnlen strrchr vsnprintf vsprintf wcslen";
+    sprintf sqrt sqrtf stpcpy stpncpy strcat strchr strcmp strcpy strdup strlcat strlcpy strlen \
+    strncat strncmp strncpy strnlen strrchr vsnprintf vsprintf wcslen";
 /// Those of them that have an intrinsic.
 const MEMORY_FUNCTIONS: [&str; 3] = ["memcpy", "memmove", "memset"];
 /// Up to this length, loads and stores take the place of an intrinsic.
@@ -40,9 +40,13 @@ impl Replaced {
         self.0.is_empty()
     }
 
-    /// What [`Self::forbid_calls`] does, for clang.
+    /// What `forbid_calls` does, for clang. It ignores `-fno-builtin` for some names, like `puts`.
     pub fn clang_flags(&self) -> Vec<String> {
-        self.0.iter().map(|name| format!("-fno-builtin-{name}")).collect()
+        let flags = |name| {
+            let attribute = format!("-Xclang=no-builtin-{name}");
+            [format!("-fno-builtin-{name}"), "-Xclang=-default-function-attr".into(), attribute]
+        };
+        self.0.iter().flat_map(flags).collect()
     }
 
     /// Takes what clang has optimized under those flags, and gives bitcode that only needs code
