@@ -8,6 +8,10 @@ use langc_ssa::{
     CheckKind, Comparison, Constant, CountedOp, IntOp, Interval, Structured, Type, Value,
 };
 
+/// Outside loops, further assignments to elements are calls. A function that has so many fills a
+/// table, and each is long.
+const MAX_EXPANDED_ASSIGNMENTS: usize = 64;
+
 /// The address of some items, and their count.
 pub type Items = [Value; 2];
 
@@ -147,6 +151,12 @@ impl Lowerer<'_, '_, '_> {
 
     /// At the length, this appends.
     pub fn set_element(&mut self, item: Type, array: Value, index: Value, value: Value) {
+        if self.loop_ends.is_empty() {
+            self.single_assignments += 1;
+            if self.single_assignments > MAX_EXPANDED_ASSIGNMENTS {
+                return drop(self.helper(Job::SetElement(item), &[array, index, value]));
+            }
+        }
         let store = |this: &mut Self| {
             this.with_buffer(item, array, |this, kind, buffer| {
                 let index = this.as_length(index);

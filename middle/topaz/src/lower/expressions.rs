@@ -235,6 +235,11 @@ impl Lowerer<'_, '_, '_> {
             self.remove_key(&operands[0], &operands[1]);
             return Values::new();
         }
+        if operation == Reduce
+            && let Some(array) = self.long_array(&whole.ty, operands)
+        {
+            return Values::from_slice(&[array]);
+        }
         let (args, ty) =
             (self.values(operands), operands.first().map_or(&whole.ty, |first| &first.ty));
         self.locate(whole.span);

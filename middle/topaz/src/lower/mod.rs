@@ -4,6 +4,7 @@
 mod arrays;
 mod boundary;
 mod expressions;
+mod literals;
 mod maps;
 mod places;
 pub mod runtime;
@@ -80,6 +81,10 @@ enum Job {
     ArrayOf(Type),
     /// `(array, count)`: makes room for that many items in all.
     Reserve(Type),
+    /// `(array, index, value)`: an assignment to an element.
+    SetElement(Type),
+    /// `(data)`: the object that starts there in a stream with these forms, and its end.
+    ReadObject(Vec<literals::Form>),
     /// `(items, count, items, count)`: -1, 0 or 1.
     Order(Type),
     /// `(bytes, count)`: a new `str!`, and whether the bytes were UTF-8.
@@ -152,6 +157,8 @@ impl<'a> Unit<'a> {
             Job::Clone(_) => (vec![Counted], vec![Counted]),
             Job::ArrayOf(_) => (vec![Ptr, LENGTH], vec![Counted]),
             Job::Reserve(_) => (vec![Counted, Type::U64], vec![]),
+            Job::SetElement(item) => (vec![Counted, Type::I64, item], vec![]),
+            Job::ReadObject(_) => (vec![Ptr], vec![Counted, Ptr]),
             Job::Order(_) => {
                 (vec![Ptr, LENGTH, Ptr, LENGTH], vec![Type::Int(Interval::new(-1, 1))])
             }
@@ -191,6 +198,8 @@ struct Lowerer<'u, 'a, 'm> {
     variables: PrimaryMap<VariableId, ssa::Variable>,
     /// Where `break` goes.
     loop_ends: Vec<Block>,
+    /// How many assignments to elements lie outside loops so far.
+    single_assignments: usize,
     /// The type that a maker makes.
     making: Option<TypeId>,
 }
@@ -203,6 +212,7 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
             code,
             variables: PrimaryMap::new(),
             loop_ends: Vec::new(),
+            single_assignments: 0,
             making: None,
         };
         body(&mut lowerer);
@@ -226,6 +236,11 @@ impl<'u, 'a, 'm> Lowerer<'u, 'a, 'm> {
                 self.grow(item, params[0], params[1]);
                 Vec::new()
             }
+            Job::SetElement(item) => {
+                self.set_element(item, params[0], params[1], params[2]);
+                Vec::new()
+            }
+            Job::ReadObject(forms) => return self.read_object(&forms, params[0]),
             Job::Order(item) => {
                 vec![self.order(item, [params[0], params[1]], [params[2], params[3]])]
             }

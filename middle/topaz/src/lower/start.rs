@@ -36,16 +36,21 @@ impl Unit<'_> {
 
 impl Lowerer<'_, '_, '_> {
     pub fn symbol(&mut self, symbol: usize) -> Value {
+        let index = self.code.int(symbol as u64);
+        self.symbol_at(index)
+    }
+
+    pub fn symbol_at(&mut self, index: Value) -> Value {
         if self.program.symbols.are_indices {
-            return self.code.int(symbol as u64);
+            return index;
         }
-        let place = self.symbol_place(symbol);
+        let place = self.symbol_place(index);
         self.code.load(place, Type::I32, None)
     }
 
-    fn symbol_place(&mut self, symbol: usize) -> Value {
+    fn symbol_place(&mut self, index: Value) -> Value {
         let symbols = self.code.global(self.unit.symbols);
-        self.code.offset(symbols, 4 * symbol as u64)
+        self.code.element_address(symbols, index, 4)
     }
 
     fn zero_tables(&mut self) {
@@ -56,12 +61,11 @@ impl Lowerer<'_, '_, '_> {
     }
 
     fn intern_symbols(&mut self, interner: FuncId) {
-        for (index, text) in self.program.symbols.texts.iter().enumerate() {
-            let text = self.new_text(text);
+        self.for_each_text(&self.program.symbols.texts, |this, index, text| {
             let (symbol, place) =
-                (self.code.invoke(Callee::Direct(interner), &[text])[0], self.symbol_place(index));
-            self.code.store(place, Type::I32, symbol, None);
-        }
+                (this.code.invoke(Callee::Direct(interner), &[text])[0], this.symbol_place(index));
+            this.code.store(place, Type::I32, symbol, None);
+        });
     }
 
     /// Gives each value with the symbol of its name.
