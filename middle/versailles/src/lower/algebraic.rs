@@ -5,7 +5,7 @@ use super::Lowerer;
 use super::value::Val;
 use crate::types::Type;
 use langc_ssa::counted::Class;
-use langc_ssa::{Block, Comparison, Type as Ssa, Value};
+use langc_ssa::{Block, Comparison, Constant, CountedOp, Type as Ssa, Value};
 
 /// The static payload of each variant of one type.
 pub struct Variants(pub Vec<Option<Type>>);
@@ -37,9 +37,22 @@ impl Lowerer<'_, '_> {
         payload: Option<Val>,
     ) -> Value {
         let tag = self.int(index as u64);
-        let Some(payload) = payload else { return self.small(tag) };
-        let (class, words) =
-            (self.variant_class(variants, index), self.pack(&payload, &variants.payload(index)));
+        let Some(payload) = payload else {
+            let word = self.small(tag);
+            self.statics.insert(word, Constant::Int(index as i128));
+            return word;
+        };
+        let class = self.variant_class(variants, index);
+        if let Some(words) = self.static_words(&payload, &variants.payload(index)) {
+            let tag = variants.has_tag().then_some(Constant::Int(index as i128));
+            let fields = Vec::from_iter(tag.into_iter().chain(words));
+            let global = self.code.out.static_record(".variant", &class, &fields);
+            let address = self.global(global);
+            let word = self.convert(CountedOp::Uncounted, address);
+            self.statics.insert(word, Constant::Global(global));
+            return word;
+        }
+        let words = self.pack(&payload, &variants.payload(index));
         self.new_record(
             &class,
             &variants.has_tag().then_some(tag).into_iter().chain(words).collect::<Vec<_>>(),

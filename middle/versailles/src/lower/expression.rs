@@ -2,6 +2,7 @@
 
 use super::Lowerer;
 use super::call::Position;
+use super::data::LONG_LIST;
 use super::growth::End;
 use super::list::List;
 use super::value::Val;
@@ -160,9 +161,18 @@ impl Lowerer<'_, '_> {
     }
 
     fn list(&mut self, elements: &[Element<Expr>], item: &Type) -> List {
-        let values: Vec<_> = elements.iter().map(|element| self.value(&element.value)).collect();
+        let (mut values, mut splices) = (Vec::new(), Vec::new());
+        for run in elements.chunk_by(|a, b| !a.is_splice && !b.is_splice) {
+            if run.len() >= LONG_LIST {
+                splices.push(values.len());
+                values.push(Val::List(self.long_list(run, item)));
+            } else {
+                splices.extend(run[0].is_splice.then_some(values.len()));
+                values.extend(run.iter().map(|element| self.value(&element.value)));
+            }
+        }
         let (mut list, mut start) = (None, 0);
-        for index in (0..elements.len()).filter(|&index| elements[index].is_splice) {
+        for index in splices {
             let (before, splice) = (&values[start..index], values[index].list());
             list = Some(match list {
                 None => self.push(splice, End::Front, before, item),

@@ -32,7 +32,7 @@ impl Lowerer<'_, '_> {
         self.code.out.buffer(&self.unit.parts(item))
     }
 
-    fn whole(&mut self, buffer: Value, length: Value) -> List {
+    pub(super) fn whole(&mut self, buffer: Value, length: Value) -> List {
         List { buffer, start: self.int(0), length: self.as_length(length) }
     }
 
@@ -42,8 +42,7 @@ impl Lowerer<'_, '_> {
             let kind = out.buffer(&[]);
             out.static_buffer::<[Constant; 0]>(&kind, &[])
         });
-        let (buffer, zero) = (self.global(global), self.int(0));
-        self.whole(buffer, zero)
+        self.static_list(global, 0)
     }
 
     pub(super) fn string(&mut self, text: &Rc<str>) -> List {
@@ -54,8 +53,7 @@ impl Lowerer<'_, '_> {
             .strings
             .entry(text.clone())
             .or_insert_with(|| out.static_buffer(&kind, &bytes()));
-        let (buffer, length) = (self.global(global), self.int(text.len() as u64));
-        self.whole(buffer, length)
+        self.static_list(global, text.len())
     }
 
     /// A copy of bytes in plain memory.
@@ -76,19 +74,10 @@ impl Lowerer<'_, '_> {
             return self.empty_list();
         }
         let (kind, length) = (self.buffer_kind(item), self.int(items.len() as u64));
-        let is_small = |value: &i128| {
-            !self.unit.parts(item).contains(&Ssa::Counted)
-                || langc_ssa::counted::SMALL.contains(*value)
-        };
-        let constant = |it: &Val| {
-            if let Val::Scalar(it) = it { self.as_int(*it).filter(is_small) } else { None }
-        };
-        if let Some(constants) =
-            items.iter().map(|it| Some([Constant::Int(constant(it)?)])).collect::<Option<Vec<_>>>()
-        {
-            let global = self.code.out.static_buffer(&kind, &constants);
-            let buffer = self.global(global);
-            return self.whole(buffer, length);
+        let rows: Option<Vec<_>> = items.iter().map(|it| self.static_words(it, item)).collect();
+        if let Some(rows) = rows {
+            let global = self.code.out.static_buffer(&kind, &rows);
+            return self.static_list(global, rows.len());
         }
         let buffer = self.new_buffer(&kind, length);
         for (index, value) in (0u64..).zip(items) {

@@ -8,6 +8,7 @@
 mod algebraic;
 mod boundary;
 mod call;
+mod data;
 mod equality;
 mod expression;
 mod failure;
@@ -177,6 +178,8 @@ struct Lowerer<'b, 'p> {
     unit: &'b mut Unit<'p>,
     program: &'p Program,
     values: FxHashMap<VarId, Val>,
+    /// What stands for each counted word that is static.
+    statics: FxHashMap<langc_ssa::Value, langc_ssa::Constant>,
     /// What each binding replaced, so that leaving a branch can undo it.
     trail: Vec<(VarId, Option<Val>)>,
     /// Where a failure goes while a case is being tried. No error is made for it.
@@ -199,6 +202,7 @@ impl<'b, 'p> Lowerer<'b, 'p> {
             program: unit.program,
             unit,
             values: FxHashMap::default(),
+            statics: FxHashMap::default(),
             trail: Vec::new(),
             next_case: None,
             expanding: Vec::new(),
