@@ -7,6 +7,9 @@ use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::types::{BasicMetadataTypeEnum, BasicType, BasicTypeEnum, FunctionType};
 use langc_ssa::{Linkage, Signature, Type};
 
+/// Further parameters get no hints. LLVM keeps a copy of all attributes for each that is added.
+const MAX_HINTED_PARAMS: usize = 256;
+
 #[derive(Clone, Copy)]
 pub struct Abi<'s> {
     pub signature: &'s Signature,
@@ -63,7 +66,8 @@ impl<'s> Abi<'s> {
         let widens_params = self.linkage == Linkage::Imported;
         let widens_result = matches!(self.linkage, Linkage::Exported | Linkage::Callback);
         let mut attributes = Vec::new();
-        let mut places = (0..).map(AttributeLoc::Param);
+        let described = if widens_params { usize::MAX } else { MAX_HINTED_PARAMS };
+        let mut places = (0..).map(AttributeLoc::Param).take(described);
         for (&ty, place) in self.signature.params.iter().zip(&mut places) {
             attributes.extend(value_attributes(ir, ty, widens_params).map(|a| (place, a)));
         }

@@ -80,6 +80,7 @@ const PASSES: &[Pass] = &[
     ("carry", carry::run),
     ("widen", widen::run),
     ("split-early", split::run_early),
+    ("split-plain", split::run_unless_debugged),
     ("split", split::run),
     ("frames", frames::run),
     ("funnels", funnels::run),
@@ -104,12 +105,12 @@ const SCHEDULE: &[(Level, &str)] = &[
     (Level::O1, "signatures simplify dead-code prune"),
     (Level::O2, "sink lift carry widen dead-code"),
     (Level::O1, "split frames"),
-    (Level::O0, "funnels"),
+    (Level::O0, "split-plain funnels"),
 ];
 
 /// The passes that restate checks for the machine, or part them from their operands. The report is
 /// made before the first of them.
-const LATE_PASSES: &[&str] = &["lift", "carry", "widen", "split"];
+const LATE_PASSES: &[&str] = &["lift", "carry", "widen", "split", "split-plain"];
 
 pub struct Outcome {
     /// How long each pass took, over all of its runs.

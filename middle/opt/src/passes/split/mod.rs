@@ -26,6 +26,14 @@ pub fn run_early(module: &mut Module) {
     split_each(module, |body| total_size(body) > MAX_LATE);
 }
 
+/// Even without optimizing, LLVM needs over a kilobyte for each instruction of the function at hand.
+/// But a debugger would lose the variables of a function that is cut.
+pub fn run_unless_debugged(module: &mut Module) {
+    if module.debug.scopes.is_empty() {
+        run_early(module);
+    }
+}
+
 pub fn run(module: &mut Module) {
     split_each(module, plan::is_giant);
     apart::limit_inlining(module);
