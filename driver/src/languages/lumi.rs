@@ -48,7 +48,9 @@ pub fn compile(session: &mut Session, roots: &[FileId]) -> Result<Product, Failu
         let library_files = session.files.library_files();
         session.show(&langc_lumi::uses_of_system(program, &goal, &library_files))?;
     }
-    if session.options.check {
+    // Only a function that the program can reach is an error, and only lowering tells which it can.
+    let can_define = |(file, index)| guests[&session.files.language(file)].can_define(file, index);
+    if session.options.check && program.foreign_functions().all(can_define) {
         return Ok(Product::Nothing);
     }
     if session.options.emit == Emit::Header {

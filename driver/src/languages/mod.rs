@@ -45,6 +45,11 @@ trait Guest {
     /// Checks what concerns the offered modules together.
     fn finish_checking(&mut self, _loader: &mut dyn Loader, _diagnostics: &mut Vec<Diagnostic>) {}
 
+    /// Whether `prepare` would succeed for the function with this index in a file's interface.
+    fn can_define(&self, _file: FileId, _function: usize) -> bool {
+        true
+    }
+
     /// Does the part of defining the requested functions that can fail.
     fn prepare(&mut self, _requests: &[(FileId, Request)]) -> Result<(), Box<Diagnostic>> {
         Ok(())

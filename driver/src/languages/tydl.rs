@@ -110,7 +110,10 @@ impl Guest for Tydl {
             )));
         }
         match options.emit {
-            _ if options.check => Ok(Product::Nothing),
+            _ if options.check => {
+                descriptions.iter().try_for_each(|it| it.check_sizes()).map_err(shown(session))?;
+                Ok(Product::Nothing)
+            }
             Emit::Header => {
                 let headers: Result<_, _> =
                     descriptions.into_iter().map(langc_tydl::header).collect();
@@ -133,6 +136,10 @@ impl Guest for Tydl {
         diagnostics: &mut Vec<Diagnostic>,
     ) -> Option<Interface> {
         self.describe(file, loader, diagnostics).map(Description::interface)
+    }
+
+    fn can_define(&self, file: FileId, function: usize) -> bool {
+        self.descriptions[&file].plan(function).is_ok()
     }
 
     fn prepare(&mut self, requests: &[(FileId, Request)]) -> Result<(), Box<Diagnostic>> {

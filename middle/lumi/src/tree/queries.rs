@@ -4,8 +4,17 @@ use super::{
     Body, Call, Callee, FieldId, FunctionId, Holding, Output, Program, RecordId, Type, TypeId,
     TypeKind,
 };
+use langc_frontend::FileId;
 
 impl Program {
+    /// Each function of another language that is named, as its file and its index in the interface.
+    pub fn foreign_functions(&self) -> impl Iterator<Item = (FileId, usize)> {
+        self.functions.values().filter_map(|function| match function.body {
+            Body::Foreign(module, index) => Some((self.foreign[module].file, index)),
+            _ => None,
+        })
+    }
+
     pub fn record_of(&self, ty: TypeId) -> Option<RecordId> {
         match self.types[ty] {
             TypeKind::Record(record, _) => Some(record),

@@ -16,7 +16,16 @@ impl Description {
         self.plan_with(function, &Walks::default())
     }
 
-    /// The same, with calls of these walks.
+    /// Fails if a function of a whole type would be too large. It does the work of those of the parts.
+    pub fn check_sizes(&self) -> Result<(), Box<Diagnostic>> {
+        let is_whole = |&index: &usize| {
+            let accessor = &self.accessors[index];
+            self.paths[accessor.path].link == Link::Root
+        };
+        (0..self.accessors.len()).filter(is_whole).try_for_each(|index| self.plan(index).map(drop))
+    }
+
+    /// The plan of a function, with calls of these walks.
     pub fn plan_with(&self, function: usize, walks: &Walks) -> Result<Plan, Box<Diagnostic>> {
         let accessor = &self.accessors[function];
         let (mut planner, root, links) = self.start_plan(accessor.path, walks);
