@@ -5,6 +5,7 @@ use crate::translate::keep_frame_small;
 use crate::{Error, raw};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
+use inkwell::targets::TargetData;
 use inkwell::values::GlobalValue;
 
 /// What the names of the runtime and of generated C code start with.
@@ -18,6 +19,15 @@ pub fn read_words(bitcode: &[u8], name: &str) -> Result<Vec<u64>, Error> {
     let array = value.filter(|value| value.is_array_value()).map(|value| value.into_array_value());
     let words = array.and_then(raw::array_items);
     words.ok_or_else(|| Error::Internal(format!("`{name}` is not a constant array of integers")))
+}
+
+/// The size of the globals that `bitcode` defines. If it is damaged, linking it will say so.
+pub fn data_bytes(bitcode: &[u8]) -> u64 {
+    let context = raw::new_context();
+    let Ok(module) = read(&context, bitcode) else { return 0 };
+    let layout = TargetData::create(&module.get_data_layout().as_str().to_string_lossy());
+    let defined = module.get_globals().filter(|global| !global.is_declaration());
+    defined.map(|global| layout.get_abi_size(&global.get_value_type())).fold(0, u64::saturating_add)
 }
 
 /// Adds all of the user's C code.

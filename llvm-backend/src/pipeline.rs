@@ -48,8 +48,9 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
         times.push((stage, now - std::mem::replace(&mut start, now)));
     };
 
-    let data_bytes =
-        program.globals.values().map(|global| global.size).fold(0, u64::saturating_add);
+    let own = program.globals.values().map(|global| global.size);
+    let foreign = options.bitcode.iter().map(|bitcode| bitcode::data_bytes(bitcode));
+    let data_bytes = own.chain(foreign).fold(0, u64::saturating_add);
     let machine = Machine::new(options, data_bytes)?;
     // Taking LLVM's data apart would only delay the end of the process.
     let context = ManuallyDrop::new(raw::new_context());

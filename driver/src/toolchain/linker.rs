@@ -13,6 +13,8 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 const PROGRAM: &str = "program.o";
+const OUT_OF_REACH: &str = "code cannot reach all of the program; if C code has gigabytes of \
+                            static data, get that memory from `calloc`";
 
 pub struct LinkJob<'a> {
     pub program: &'a Output,
@@ -209,6 +211,7 @@ impl<'a> Linker<'a> {
         render::tool_messages(Kind::Linker, &messages.replace(&self.script.path(), "langc.ld"));
         let advice =
             bare_metal::advice(&messages).filter(|_| self.board.target == Target::BareMetal);
+        let advice = advice.or(messages.contains(" out of range: ").then_some(OUT_OF_REACH));
         product.ok_or_else(|| match advice {
             Some(advice) => Failure::Build(format!("linking failed; {advice}")),
             None => Failure::Build("linking failed".into()),

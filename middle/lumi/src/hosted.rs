@@ -1,7 +1,7 @@
 //! Finds where a program needs an operating system.
 
 use crate::Goal;
-use crate::tree::{Body, Builtin, FunctionId, Mention, Program, SystemGlobal, mentions};
+use crate::tree::{Body, Builtin, FunctionId, Mention, Program, SystemGlobal};
 use langc_frontend::{Diagnostic, FileId, Span};
 use langc_ssa::runtime::Runtime;
 use rustc_hash::FxHashSet;
@@ -21,8 +21,7 @@ pub fn uses_of_system(program: &Program, goal: &Goal, library_files: &[FileId]) 
         }
         let function = &program.functions[id];
         pending.extend(function.mock.map(|mock| (mock, None)));
-        let (Body::Code(code) | Body::Export { code, .. }) = &function.body else { continue };
-        for (mention, span) in mentions(&code.block) {
+        for (mention, span) in program.mentions_in(id) {
             let place = entered_at.unwrap_or(span);
             uses.extend(service(program, mention).map(|service| (place, service)));
             if let Mention::Function(callee) = mention {
@@ -64,7 +63,7 @@ fn roots(program: &Program, goal: &Goal) -> impl Iterator<Item = FunctionId> {
 fn service(program: &Program, mention: Mention) -> Option<&'static str> {
     let function = match mention {
         Mention::Function(id) => &program.functions[id],
-        Mention::Global(id) => {
+        Mention::Global(id) | Mention::Items(id) => {
             let is_argv = program.globals[id].system == Some(SystemGlobal::Argv);
             return is_argv.then_some("the command line");
         }

@@ -126,6 +126,9 @@ runtime_functions! {
     /// [`HEAP_ALIGN`].
     AllocateAligned = "lang_allocate_aligned" (U64, U64) -> (PTR) Private;
     FreeAligned = "lang_free_aligned" (PTR) -> () WritesArguments;
+    /// `(bytes, is_sparse)`: zeroed memory that is never freed, or null. Only the pages that are
+    /// touched take room, and they are small ones if it is sparse.
+    Reserve = "lang_reserve" (U64, BOOL) -> (PTR) Private;
     /// Ends the program.
     OutOfMemory = "lang_out_of_memory" () -> () Private Cold;
 

@@ -94,6 +94,7 @@ void lang_free_aligned(void *block) {
 // Without virtual memory, advice on its use changes nothing.
 void lang_platform_discard(void *start, size_t bytes) {}
 void lang_platform_expect_use(void *start, size_t bytes) {}
+void lang_platform_expect_sparse_use(void *start, size_t bytes) {}
 void lang_platform_expect_reuse(size_t bytes) {}
 
 // Every ARMv8 processor has this counter. Its frequency is 0 if no firmware has set it.

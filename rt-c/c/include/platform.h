@@ -49,5 +49,7 @@ void *lang_platform_reserve(size_t bytes);
 void lang_platform_discard(void *start, size_t bytes);
 // Says that a large block will probably be used throughout.
 void lang_platform_expect_use(void *start, size_t bytes);
+// Says that only scattered pages of reserved memory will be used.
+void lang_platform_expect_sparse_use(void *start, size_t bytes);
 // Says that `free` has just been given a block of this size, and that others like it may follow.
 void lang_platform_expect_reuse(size_t bytes);

@@ -35,6 +35,7 @@ int32_t lang_run_deep(int32_t count, char **arguments, int32_t (*entry)(void));
 
 void *lang_allocate(uint64_t bytes);
 void lang_free(void *block, uint64_t bytes);
+void *lang_reserve(uint64_t bytes, bool is_sparse);
 void *lang_allocate_system(uint64_t bytes);
 void lang_free_system(void *block, uint64_t bytes);
 void *lang_allocate_aligned(uint64_t bytes, uint64_t alignment);

@@ -135,6 +135,12 @@ void lang_free_large(void *block, uint64_t bytes) {
     lang_platform_expect_reuse(bytes);
 }
 
+void *lang_reserve(uint64_t bytes, bool is_sparse) {
+    void *start = lang_platform_reserve(bytes);
+    if (start && is_sparse) lang_platform_expect_sparse_use(start, bytes);
+    return start;
+}
+
 void *lang_allocate_system(uint64_t bytes) {
     return calloc(1, bytes);
 }

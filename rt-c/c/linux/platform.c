@@ -83,7 +83,8 @@ bool lang_platform_flush_c_output(void) {
 }
 
 void *lang_platform_reserve(size_t bytes) {
-    void *start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+    const int flags = MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE;
+    void *start = mmap(nullptr, bytes, PROT_READ | PROT_WRITE, flags, -1, 0);
     return start == MAP_FAILED ? nullptr : start;
 }
 
@@ -112,6 +113,10 @@ void lang_platform_expect_use(void *start, size_t bytes) {
     uintptr_t first = ((uintptr_t)start + 2 * huge - 1) & -huge;
     uintptr_t end = ((uintptr_t)start + bytes) & -huge;
     if (first < end) madvise((void *)first, end - first, MADV_HUGEPAGE);
+}
+
+void lang_platform_expect_sparse_use(void *start, size_t bytes) {
+    madvise(start, bytes, MADV_NOHUGEPAGE);
 }
 
 // glibc keeps twice its largest freed block, which suits `realloc`. An array that grows by copying

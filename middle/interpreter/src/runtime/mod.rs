@@ -165,8 +165,10 @@ impl Machine<'_> {
             FileStandard | FileOpen | FileClose | FileDrop | FileTell | FileSeek | FileFlush
             | FileGet | FileGetLine | SysGetLine | FileRead | FilePut | FileWrite
             | FileWriteLine | Print | ReadLine | ReadAll => self.call_files(function, args),
-            Run | RunDeep | ArgumentCount | Argument | Environment | Exit | BeforeNative
-            | TestsStart | TestStart | TestEnd | TestsFinish => self.call_process(function, args),
+            Run | RunDeep | Reserve | ArgumentCount | Argument | Environment | Exit
+            | BeforeNative | TestsStart | TestStart | TestEnd | TestsFinish => {
+                self.call_process(function, args)
+            }
             LongRetain | LongRelease | LongFromUnsigned | LongFromDigits | LongAdd | LongSub
             | LongMul | LongDiv | LongMod | LongCompare | LongSplit | LongToReal => {
                 self.call_long(function, args)

@@ -23,6 +23,11 @@ impl Machine<'_> {
                 self.stack_limit = DEEP_STACK_BYTES * self.limits.stack_factor;
                 give([self.call_back(entry.into(), &[])?])
             }
+            (Runtime::Reserve, &[bytes, _]) => {
+                let block = self.allocate(bytes as u64)?;
+                self.memory.keep(block);
+                give([block.word()])
+            }
             (Runtime::ArgumentCount, _) => give([self.host.arguments().len() as Word]),
             (Runtime::Argument, &[index]) => match self.host.arguments().get(index as usize) {
                 Some(argument) => self.give_c_string(argument),

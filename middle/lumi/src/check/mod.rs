@@ -98,6 +98,7 @@ pub fn check(
     std::mem::forget(arena);
     if !has_error(&diagnostics) {
         diagnostics.extend(finish::unmet_goal(&program, goal));
+        diagnostics.extend(crate::lower::oversized_globals(&program));
     }
     diagnostics.extend(crate::flow::check(&program));
     program.main.take_if(|_| *goal == Goal::Library);

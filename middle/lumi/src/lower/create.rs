@@ -58,10 +58,15 @@ impl<'a> Lowerer<'a, '_> {
 
     /// A global holds its default already, and is never destroyed.
     pub fn declare_global_object(&mut self, global: GlobalId, construction: Option<&Construction>) {
+        let holding = self.program.globals[global].variable.holding;
+        // A global that nothing uses gets no memory.
+        if construction.is_none() && holding.access != Access::SVar {
+            return;
+        }
         let prepared = self.prepare_construction(construction);
         let object = self.global_object(global);
         self.provide_cell(&object, Severity::Raises);
-        self.construct(&object, self.program.globals[global].variable.holding.ty, prepared);
+        self.construct(&object, holding.ty, prepared);
     }
 
     pub fn set_global_default(&mut self, global: GlobalId) {
@@ -79,8 +84,7 @@ impl<'a> Lowerer<'a, '_> {
     }
 
     fn global_object(&mut self, id: GlobalId) -> Reference {
-        let global = self.unit.global(id);
-        let address = self.address_of_global(global);
+        let address = self.global_address(id);
         self.object_in(address, &self.program.globals[id].variable)
     }
 

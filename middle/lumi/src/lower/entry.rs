@@ -9,10 +9,9 @@ use super::references::Reference;
 use super::unit::{Job, Unit};
 use crate::Goal;
 use crate::c::shim::Wrapper;
-use crate::tree::{Body, FunctionId, GlobalId, Root, SystemGlobal, Type};
+use crate::tree::{Body, FunctionId, GlobalId, Root, SystemGlobal};
 use langc_ssa::runtime::Runtime;
-use langc_ssa::{self as ssa, Constant, IntOp, Interval, Structured, Value, Values};
-use smallvec::smallvec;
+use langc_ssa::{self as ssa, Constant, Structured, Value, Values};
 
 pub fn request_roots(unit: &mut Unit, goal: &Goal) {
     let program = unit.program;
@@ -157,33 +156,5 @@ impl Lowerer<'_, '_> {
         let file = self.allocate(size, Problem::NoMemory, Severity::Fatal);
         self.runtime(Runtime::FileStandard, &[file, number]);
         Reference::to(file, Values::new())
-    }
-
-    /// An array of strings that each have room for the longest argument.
-    fn arguments(&mut self, ty: Type) -> Reference {
-        let (count, zero) = (self.runtime(Runtime::ArgumentCount, &[])[0], self.ssa.int(0));
-        let longest = self.ssa.variable_with(ssa::Type::Int(Interval::unsigned(31)), zero);
-        self.for_each_index(count, |this, index| {
-            let (length, so_far) =
-                (this.runtime(Runtime::Argument, &[index])[1], this.ssa.get(longest));
-            let greater = this.ssa.binary(IntOp::Max, length, so_far);
-            this.ssa.set(longest, greater);
-        });
-        let longest = self.ssa.get(longest);
-        // No array is empty, even where the process has no arguments.
-        let lengths = smallvec![
-            self.ssa.binary_with(IntOp::Max, count, 1),
-            self.ssa.binary_with(IntOp::Add, longest, 1)
-        ];
-        let mut array = Reference::to(zero, lengths);
-        let size = self.size_of(ty, &array.lengths);
-        let size = self.ssa.narrow(size, Interval::U64);
-        array.address = self.allocate(size, Problem::NoMemory, Severity::Fatal);
-        self.for_each_index(count, |this, index| {
-            let (argument, string) =
-                (this.runtime(Runtime::Argument, &[index]), this.element_at(&array, ty, index));
-            this.fill_string(&string, argument[0], argument[1]);
-        });
-        array
     }
 }

@@ -20,6 +20,7 @@ pub enum Problem {
     Outdated,
     NoMemory,
     NoMemoryForCell,
+    NoMemoryForGlobal,
     OutOfBounds,
     ZeroDivision,
     Overflow,
@@ -37,6 +38,7 @@ impl Problem {
                 (CheckKind::Memory, "insufficient memory for object dynamic allocation")
             }
             Self::NoMemoryForCell => (CheckKind::Memory, "insufficient memory for managed object"),
+            Self::NoMemoryForGlobal => (CheckKind::Memory, "insufficient memory for global"),
             Self::OutOfBounds => (CheckKind::Bounds, "slice index out of bounds"),
             Self::ZeroDivision => (CheckKind::Divisor, "zero division"),
             Self::Overflow => (CheckKind::Overflow, "integer overflow"),

@@ -79,6 +79,9 @@ impl<'a, 'u> Lowerer<'a, 'u> {
 
     pub fn lower(mut self, job: Job) -> ssa::Body {
         let params = self.ssa.params();
+        if let Job::Run | Job::Export(_) | Job::Function(Instance { exported: true, .. }) = job {
+            self.provide_reserved_globals();
+        }
         match job {
             Job::Function(instance) if instance.dispatches => self.dispatch_to_mock(instance),
             Job::Function(instance) => self.function_body(instance),
@@ -97,6 +100,8 @@ impl<'a, 'u> Lowerer<'a, 'u> {
                 self.adapt_to_interface(method, record, version)
             }
             Job::Export(function) => self.export_entry(function),
+            Job::PackArguments => self.pack_arguments(params[0]),
+            Job::ReserveGlobals => self.reserve_globals(),
             Job::Start => self.start(),
             Job::Run => self.run(),
         }

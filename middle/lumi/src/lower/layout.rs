@@ -17,6 +17,8 @@ use std::collections::BTreeSet;
 
 /// No target's address space has room for a larger object.
 pub const MAX_OBJECT_SIZE: u64 = 1 << 47;
+/// A value of a native type has a part for each word.
+pub const MAX_NATIVE_VALUE_SIZE: u64 = 16 << 20;
 
 pub type Parts = SmallVec<[ssa::Type; 4]>;
 
@@ -68,6 +70,8 @@ pub struct Layouts<'a> {
     offsets: SecondaryMap<FieldId, u64>,
     natives: FxHashMap<NativeTypeId, Layout>,
     pub measured_natives: BTreeSet<NativeTypeId>,
+    /// One that the program copies, though it is too large for that.
+    pub oversized_native: Option<NativeTypeId>,
 }
 
 impl<'a> Layouts<'a> {
@@ -97,6 +101,7 @@ impl<'a> Layouts<'a> {
             offsets: SecondaryMap::new(),
             natives,
             measured_natives: BTreeSet::new(),
+            oversized_native: None,
         }
     }
 
@@ -138,6 +143,10 @@ impl<'a> Layouts<'a> {
             TypeKind::Int(range, _) => smallvec![Int(range)],
             TypeKind::Long => smallvec![ssa::Type::I64, Ptr],
             TypeKind::Volatile(_) => smallvec![ssa::Type::U64],
+            TypeKind::Native(native) if self.native(native).size > MAX_NATIVE_VALUE_SIZE => {
+                self.oversized_native.get_or_insert(native);
+                words(Layout::POINTER)
+            }
             TypeKind::Native(native) => words(self.native(native)),
             _ => {
                 let mut parts: Parts = smallvec![Ptr];

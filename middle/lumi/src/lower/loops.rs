@@ -162,7 +162,7 @@ impl Lowerer<'_, '_> {
             this.round(next, exit, |this| {
                 if let Some(item) = item {
                     let holding = this.local(item).holding;
-                    let element = this.element_at(&reference, sequence.ty, index);
+                    let element = this.item_of(&reference, sequence, index);
                     let parts = if this.kind(holding.ty).is_object() {
                         this.disassemble(holding, &element)
                     } else {

@@ -7,6 +7,7 @@
 mod builtins;
 mod calls;
 mod cells;
+mod command_line;
 mod conditions;
 mod coverage;
 mod create;
@@ -16,6 +17,7 @@ mod entry;
 mod errors;
 mod foreign;
 mod function;
+mod large_globals;
 mod layout;
 mod long;
 mod loops;
@@ -34,15 +36,18 @@ mod tables;
 mod text;
 mod unit;
 
+pub use large_globals::oversized_globals;
+
 use crate::Goal;
 use crate::c::{ShimCompiler, shim};
-use crate::tree::{FunctionId, LocalId, NativeTypeId, Program};
+use crate::tree::{FunctionId, GlobalId, LocalId, NativeType, NativeTypeId, Program};
 use langc_frontend::{Diagnostic, FileId, SourceMap};
 use langc_ssa::ModuleBuilder;
 use langc_ssa::debug::Detail;
 use langc_ssa::interface::Request;
-use layout::Layout;
+use layout::{Layout, MAX_NATIVE_VALUE_SIZE};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::BTreeSet;
 use unit::Unit;
 
 pub struct Options<'a> {
@@ -69,10 +74,12 @@ struct Findings {
     indirect_by_address: FxHashSet<(usize, usize)>,
     /// Locals that C holds a pointer to.
     addressed: FxHashSet<(FunctionId, LocalId)>,
+    /// Globals whose memory is reserved at the start.
+    reserved: BTreeSet<GlobalId>,
     native_layouts: FxHashMap<NativeTypeId, Layout>,
 }
 
-/// The only errors are those of the C compiler, which runs if the program uses `native`.
+/// The only errors come from the C compiler, which runs if the program uses `native`.
 pub fn lower(
     program: &Program,
     sources: &SourceMap,
@@ -85,6 +92,10 @@ pub fn lower(
         let mut unit = Unit::new(program, sources, options, findings.clone());
         entry::request_roots(&mut unit, options.goal);
         unit.lower_requested();
+        if let Some(native) = unit.layouts.oversized_native {
+            return Err(too_large_to_copy(&program.native_types[native]).into());
+        }
+        unit.choose_reserved_globals();
         let needs = unit.shim_needs();
         if unit.findings == findings && needs != compiled {
             let measured = shim::compile(program, sources, &needs, compiler)?.layouts.into_iter();
@@ -98,4 +109,10 @@ pub fn lower(
         }
         findings = unit.findings;
     }
+}
+
+fn too_large_to_copy(native: &NativeType) -> Diagnostic {
+    Diagnostic::error(native.span, format!("`{}` is too large to be a value", native.name))
+        .label(format!("in C it takes more than {} MiB", MAX_NATIVE_VALUE_SIZE >> 20))
+        .hint("keep it in a global, a field or C's memory, and pass a `cdef.Pointer` to it")
 }

@@ -60,8 +60,7 @@ impl Lowerer<'_, '_> {
                 self.locals[local].clone().expect("a local is declared before its use")
             }
             Root::Global(id) => {
-                let global = self.unit.global(id);
-                let address = self.address_of_global(global);
+                let address = self.global_address(id);
                 self.memory(address, self.program.globals[id].variable.holding, Home::Global(id))
             }
         }

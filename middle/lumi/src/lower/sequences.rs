@@ -24,9 +24,9 @@ impl Lowerer<'_, '_> {
 
     /// The most bytes that a string or buffer can hold.
     pub fn room(&mut self, sequence: &Reference, ty: Type) -> Value {
-        let capacity = self
-            .ssa
-            .narrow(sequence.lengths[0], Interval::new(self.terminator_size(ty), u32::MAX.into()));
+        let capacity = self.capacity(sequence, ty);
+        let capacity =
+            self.ssa.narrow(capacity, Interval::new(self.terminator_size(ty), u32::MAX.into()));
         self.ssa.binary_with(IntOp::Sub, capacity, self.terminator_size(ty))
     }
 
@@ -66,7 +66,7 @@ impl Lowerer<'_, '_> {
         self.ssa.binary_with(IntOp::Shr, padded, 2)
     }
 
-    fn words_with_length(&mut self, capacity: Value) -> Value {
+    pub fn words_with_length(&mut self, capacity: Value) -> Value {
         let words = self.words_for(capacity);
         self.ssa.binary_with(IntOp::Add, words, 1)
     }
@@ -130,7 +130,7 @@ impl Lowerer<'_, '_> {
         let index = self.int(index);
         self.locate(whole.span);
         let index = self.check_index(&reference, sequence.ty, index, bounds);
-        self.element_at(&reference, sequence.ty, index)
+        self.item_of(&reference, sequence, index)
     }
 
     pub fn check_index(

@@ -1,10 +1,11 @@
 //! The state of lowering a whole program. A function is lowered once something asks for it.
 
+use super::command_line::{CommandLine, packing_signature};
 use super::coverage::Coverage;
 use super::debug::Forms;
 use super::destroy::{Recursion, step_signature, takes_nesting};
 use super::function::Lowerer;
-use super::layout::Layouts;
+use super::layout::{Layout, Layouts};
 use super::regions::{Content, Home};
 use super::tables::Tables;
 use super::{Findings, Options};
@@ -63,6 +64,9 @@ pub enum Job {
     },
     /// What the shim calls for a `native export`.
     Export(FunctionId),
+    /// `(capacity)`: gives the address of a packed `sys.argv`.
+    PackArguments,
+    ReserveGlobals,
     /// C's `main`.
     Start,
     /// Initialises the globals, and runs `main` or the tests.
@@ -76,6 +80,7 @@ pub struct Unit<'a> {
     pub layouts: Layouts<'a>,
     pub findings: Findings,
     pub tables: Tables,
+    pub command_line: CommandLine,
     pub recursion: Recursion,
     /// What a step stores in an owner that it is done with points into this.
     pub marks: Option<ssa::GlobalId>,
@@ -106,10 +111,12 @@ impl<'a> Unit<'a> {
         options: &Options<'a>,
         findings: Findings,
     ) -> Self {
+        let mut out = ModuleBuilder::new(options.detail);
         Self {
             program,
             sources,
-            out: ModuleBuilder::new(options.detail),
+            command_line: CommandLine::new(program, &mut out),
+            out,
             layouts: Layouts::new(program, options.char_is_signed, findings.native_layouts.clone()),
             findings,
             tables: Tables::new(program),
@@ -204,10 +211,14 @@ impl<'a> Unit<'a> {
         ssa::Signature { params, results, can_fail: signature.raises }
     }
 
+    /// For one that is reserved, this holds its address.
     pub fn global(&mut self, id: GlobalId) -> ssa::GlobalId {
         *self.globals[id].get_or_insert_with(|| {
             let global = &self.program.globals[id];
-            let layout = self.layouts.of_variable(&global.variable);
+            let layout = match self.findings.reserved.contains(&id) {
+                true => Layout::POINTER,
+                false => self.layouts.of_variable(&global.variable),
+            };
             let name = format!("{}.{}", global.module, global.variable.name);
             self.out.add_variable(&name, layout.size, layout.align, Vec::new())
         })
@@ -244,6 +255,7 @@ impl<'a> Unit<'a> {
             ssa::Function::new(name, signature, Linkage::Internal)
         };
         let apart = |function| ssa::Function { handling: Handling::Apart, ..function };
+        let cold = |function| ssa::Function { cold: true, ..apart(function) };
         let gives_status =
             |params| ssa::Signature { params, results: vec![Type::I32], can_fail: false };
         match job {
@@ -286,6 +298,8 @@ impl<'a> Unit<'a> {
                     Linkage::Exported,
                 )
             }
+            Job::PackArguments => cold(helper("pack-arguments", None, packing_signature())),
+            Job::ReserveGlobals => cold(helper("reserve-globals", None, takes_pointers(0))),
             Job::Start => ssa::Function::new(
                 "main",
                 gives_status(vec![Type::I32, Type::Ptr]),

@@ -15,4 +15,4 @@ pub use items::*;
 pub use langc_frontend::lumi::ast::{Access, Format, Symbol};
 pub use spelling::Speller;
 pub use types::*;
-pub use walk::{Mention, mentions};
+pub use walk::{Mention, global_in};

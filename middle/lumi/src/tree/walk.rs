@@ -1,29 +1,59 @@
 //! Finds the functions and globals that code names.
 
 use super::{
-    Block, Callee, Construction, Expr, ExprKind, FunctionId, GlobalId, Initializer, Iteration,
-    Piece, Root, Statement, StatementKind,
+    Block, Body, Builtin, Callee, Construction, Expr, ExprKind, FunctionId, GlobalId, Initializer,
+    Iteration, Piece, Program, Root, Statement, StatementKind,
 };
 use langc_frontend::Span;
 
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Mention {
     Function(FunctionId),
     Global(GlobalId),
+    /// A global that is only indexed, measured or looped over here.
+    Items(GlobalId),
 }
 
-pub fn mentions(block: &Block) -> Vec<(Mention, Span)> {
-    let mut walk = Walk::default();
-    walk.block(block);
-    walk.found
+impl Mention {
+    pub fn global(self) -> Option<GlobalId> {
+        match self {
+            Self::Function(_) => None,
+            Self::Global(id) | Self::Items(id) => Some(id),
+        }
+    }
 }
 
-#[derive(Default)]
-struct Walk {
+impl Program {
+    /// Those of all code.
+    pub fn mentions(&self) -> impl Iterator<Item = Mention> {
+        let all = self.functions.keys().flat_map(|function| self.mentions_in(function));
+        all.map(|(mention, _)| mention)
+    }
+
+    pub fn mentions_in(&self, function: FunctionId) -> Vec<(Mention, Span)> {
+        let mut walk = Walk { program: self, found: Vec::new() };
+        if let Body::Code(code) | Body::Export { code, .. } = &self.functions[function].body {
+            walk.block(&code.block);
+        }
+        walk.found
+    }
+}
+
+/// The global that an expression reads.
+pub fn global_in(expression: &Expr) -> Option<GlobalId> {
+    match &expression.kind {
+        ExprKind::Variable(Root::Global(global)) => Some(*global),
+        ExprKind::Pass(value) | ExprKind::Checked { value, .. } => global_in(value),
+        _ => None,
+    }
+}
+
+struct Walk<'a> {
+    program: &'a Program,
     found: Vec<(Mention, Span)>,
 }
 
-impl Walk {
+impl Walk<'_> {
     fn block(&mut self, block: &Block) {
         block.iter().for_each(|statement| self.statement(statement));
     }
@@ -79,7 +109,7 @@ impl Walk {
             Iteration::Count { start, end, step } => {
                 self.expressions(start.as_deref().into_iter().chain([end]).chain(step.as_deref()));
             }
-            Iteration::Elements(sequence) => self.expression(sequence),
+            Iteration::Elements(sequence) => self.items(sequence),
             Iteration::Steps { iterator, step } => {
                 self.expression(iterator);
                 self.callee(step, span);
@@ -113,8 +143,11 @@ impl Walk {
             | Fit(_, value)
             | IsPresent(value)
             | Not(value) => self.expression(value),
-            Element { sequence: left, index: right, .. }
-            | Arithmetic { left, right, .. }
+            Element { sequence, index, .. } => {
+                self.items(sequence);
+                self.expression(index);
+            }
+            Arithmetic { left, right, .. }
             | Same(left, right)
             | And(left, right)
             | Or(left, right) => {
@@ -131,10 +164,26 @@ impl Walk {
             }
             Call(call) => {
                 self.callee(&call.callee, span);
-                self.expressions(&call.arguments);
+                match self.is_length(&call.callee) {
+                    true => self.items(&call.arguments[0]),
+                    false => self.expressions(&call.arguments),
+                }
                 self.expressions(call.outputs.iter().flat_map(|output| &output.target));
             }
         }
+    }
+
+    fn items(&mut self, sequence: &Expr) {
+        match global_in(sequence) {
+            Some(global) => self.found.push((Mention::Items(global), sequence.span)),
+            None => self.expression(sequence),
+        }
+    }
+
+    fn is_length(&self, callee: &Callee) -> bool {
+        let Callee::Function(id) = *callee else { return false };
+        let function = &self.program.functions[id];
+        matches!(function.body, Body::Builtin(Builtin::Length)) && function.mock.is_none()
     }
 
     fn construction(&mut self, call: &Construction, span: Span) {

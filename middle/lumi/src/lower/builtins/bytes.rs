@@ -14,7 +14,7 @@ impl Lowerer<'_, '_> {
         let (this, ty) = (self.reference(given, 0), given.ty(0));
         let output = match method {
             Builtin::Length => self.length(&this, ty),
-            Builtin::MaxLength => this.lengths[0],
+            Builtin::MaxLength => self.capacity(&this, ty),
             Builtin::Equal => self.search(Runtime::BytesEqual, given),
             Builtin::Compare => self.search(Runtime::BytesCompare, given),
             Builtin::Find => self.search(Runtime::BytesFind, given),

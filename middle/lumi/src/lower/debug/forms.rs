@@ -206,7 +206,7 @@ impl Unit<'_> {
         self.integer("Byte", Interval::U8)
     }
 
-    fn pointer(&mut self, target: Option<Form>) -> Form {
+    pub(super) fn pointer(&mut self, target: Option<Form>) -> Form {
         self.form(String::new(), Layout::POINTER.size, Shape::Pointer(target))
     }
 }

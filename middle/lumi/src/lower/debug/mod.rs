@@ -89,6 +89,9 @@ impl Unit<'_> {
                 false => variable.name.to_string(),
             };
             let symbolic = self.symbolic(&name, variable, None, None);
+            if self.findings.reserved.contains(&id) {
+                self.out.module.debug.symbolics[symbolic].form = self.view_of_reserved(variable);
+            }
             self.out.module.globals[memory].symbolic = Some(symbolic);
         }
         self.complete_records();

@@ -7,6 +7,16 @@ use crate::tree::{Access, Variable};
 use langc_ssa::debug::{Form, Formula, Operator, Shape, View};
 
 impl Unit<'_> {
+    /// For a global whose place holds its address. Only an array can look as if it lay there.
+    pub(super) fn view_of_reserved(&mut self, variable: &Variable) -> Form {
+        let whole = self.variable_form(variable, &[]);
+        let Shape::Array { item, count } = self.out.module.debug.forms[whole].shape else {
+            return self.pointer(Some(whole));
+        };
+        let (start, counts) = (Formula::Address.load(8), vec![Formula::Number(count)]);
+        self.form(String::new(), 0, Shape::View(View { item, start, counts }))
+    }
+
     pub(super) fn view_of(&mut self, variable: &Variable) -> Option<Form> {
         let Variable { holding, ref lengths, .. } = *variable;
         let (depth, is_reference) =
