@@ -50,6 +50,7 @@ impl<'a> Lowerer<'a, '_> {
                     declared: output.declared,
                     is_place: self.program.is_target(call, index),
                     is_copied: copies_value && index + 1 == call.outputs.len(),
+                    target_type: output.target.as_ref().map_or(output.declared.ty, |it| it.ty),
                     place,
                 }
             })

@@ -4,13 +4,15 @@ use super::function::Lowerer;
 use super::places::{Place, Storage};
 use super::references::Origin;
 use super::scopes::Temporary;
-use crate::tree::{Access, Call, Expr, Holding, TypeKind};
+use crate::tree::{Access, Call, Expr, Holding, Type, TypeKind};
 use langc_ssa::{Value, Values};
 
 /// Where an output goes.
 pub struct Receiver {
     pub declared: Holding,
     pub place: Option<Place>,
+    /// The type of the place as the caller sees it. A field may be declared with a generic one.
+    pub target_type: Type,
     /// The output is the place itself.
     pub is_place: bool,
     /// It is also the value of the call, which needs a count of its own.
@@ -19,7 +21,7 @@ pub struct Receiver {
 
 impl Receiver {
     pub fn temporary(declared: Holding) -> Self {
-        Self { declared, place: None, is_place: false, is_copied: false }
+        Self { declared, place: None, target_type: declared.ty, is_place: false, is_copied: false }
     }
 
     pub fn place(place: Place) -> Self {
@@ -168,7 +170,7 @@ impl Lowerer<'_, '_> {
                     if delivery != Delivery::Raised
                         || !self.kind(output.holding.ty).is_object() =>
                 {
-                    self.assign_output(place, output);
+                    self.assign_output(place, receiver.target_type, output);
                     output.origin = Origin::Place(place.clone());
                 }
                 _ => {}
@@ -186,8 +188,8 @@ impl Lowerer<'_, '_> {
     }
 
     /// Assigns an output to a target of another type.
-    fn assign_output(&mut self, place: &Place, output: &Returned) {
-        let (from, to) = (output.holding, place.holding);
+    fn assign_output(&mut self, place: &Place, ty: Type, output: &Returned) {
+        let (from, to) = (output.holding, Holding { ty, ..place.holding });
         let parts = if self.kind(from.ty).is_object() {
             let reference = self.assemble(from, &output.parts);
             let reference = self.convert_reference(reference, from.ty, to.ty);
