@@ -10,6 +10,7 @@ from typing import NamedTuple
 
 from lumi.model import conditions, loops, tree
 from lumi.model.ranges import Range, signed, symmetric, unsigned
+from runner.mode import require
 
 from . import build
 from . import expressions as make
@@ -45,6 +46,7 @@ def questions(relation: Relation, at: Context) -> tree.Block:
             )
             continue
         bounds = dice.choice([Range(gap + 1, gap + 999), Range(gap - 999, gap - 1)])
+        require(bounds.representable, "no type has that range")
         difference = tree.Converted("clamp!", make.combine("-", relation.left, relation.right, at))
         checked = build.declare(build.fresh("e", dice), tree.Integer(bounds), difference)
         nodes.append(tree.Try((checked, build.update(HASH, "wraparound+=", 7))))
