@@ -12,7 +12,7 @@ use crate::toolchain::{Clang, HeaderLog};
 use crate::{machine, render, run};
 use langc_frontend::{Diagnostic, FileId, Loader, Span};
 use langc_interpreter::Watch;
-use langc_llvm::Target;
+use langc_llvm::{Arch, Target};
 use langc_opt::Observer;
 use langc_ssa::Module;
 use langc_ssa::debug::Detail;
@@ -96,10 +96,11 @@ impl Session {
     }
 
     fn optimize(&mut self, module: &mut Module, observer: Observer) -> Result<(), Failure> {
-        let Options { level, passes, reports, .. } = &self.options;
+        let Options { board, level, passes, reports, .. } = &self.options;
         let options = langc_opt::Options {
             level: (*level).into(),
             passes: passes.clone(),
+            multiversion: board.target.arch() == Arch::X86_64 && board.cpu.is_none(),
             verify: self.options.verifies(),
             report_checks: reports.contains(&Report::Checks),
         };

@@ -4,6 +4,7 @@ mod bitcode;
 mod debug;
 mod libm;
 mod machine;
+mod multiversion;
 mod options;
 mod pipeline;
 mod raw;

@@ -16,6 +16,9 @@ use std::ffi::CStr;
 /// Past this much data, x86-64 cannot reach all of it with 32-bit offsets.
 const SMALL_MODEL_BYTES: u64 = 3 << 29;
 
+/// A test for overlap that covers a whole nest of loops fails where the rows are parts of one array.
+const TEST_EACH_ROW: &CStr = c"-hoist-runtime-checks=false";
+
 /// Where LLVM's defaults do not suit checked code on today's processors.
 const X86_TUNING: &[&CStr] = &[
     // A loop that keeps a check has several exits, and gains most from sharing its own overhead.
@@ -35,8 +38,9 @@ pub struct Machine {
 impl Machine {
     pub fn new(options: &Options, data_bytes: u64) -> Result<Self, Error> {
         let arch = options.target.arch();
-        if arch == Arch::X86_64 && options.level.favors_speed() {
-            raw::set_options(X86_TUNING);
+        if options.level.favors_speed() {
+            let tuning = if arch == Arch::X86_64 { X86_TUNING } else { &[] };
+            raw::set_options(&[tuning, &[TEST_EACH_ROW]].concat());
         }
         let config = InitializationConfig { disassembler: false, ..Default::default() };
         match arch {
@@ -85,6 +89,13 @@ impl Machine {
             let attribute = context.create_string_attribute(key, value);
             function.add_attribute(AttributeLoc::Function, attribute);
         }
+    }
+
+    pub fn add_avx2(&self, context: &Context, function: FunctionValue) {
+        let features = format!("{},+avx2", self.features);
+        let attribute =
+            context.create_string_attribute("target-features", features.trim_matches(','));
+        function.add_attribute(AttributeLoc::Function, attribute);
     }
 
     pub fn run_passes(&self, module: &Module, passes: &str) -> Result<(), Error> {

@@ -7,7 +7,8 @@
 use crate::bitcode::{self, RESERVED_PREFIX};
 use crate::machine::Machine;
 use crate::translate::{relax_tail_calls, translate};
-use crate::{Arch, Error, OptLevel, Options, OutputKind, Replaced, Target, debug, libm, raw};
+use crate::{Arch, Error, OptLevel, Options, OutputKind, Replaced, Target};
+use crate::{debug, libm, multiversion, raw};
 use inkwell::attributes::AttributeLoc;
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
@@ -66,6 +67,7 @@ pub fn compile(program: &ssa::Module, options: &Options) -> Result<Output, Error
     replaced.note_definitions(&module);
     replaced.forbid_calls(&context, &module);
     job.optimize()?;
+    multiversion::drop_scalar_versions(&machine, &module)?;
     replaced.detach(&context, &module, options.target.runtime().plain_memory)?;
     if options.target.arch() == Arch::X86_64 {
         relax_tail_calls(&module);

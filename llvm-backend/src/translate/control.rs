@@ -42,6 +42,9 @@ impl<'c> Translator<'_, 'c> {
             // A fallback loop seldom runs, so it is not worth the time to unroll or vectorize it.
             let plain = raw::loop_annotation(self.ir.context, "llvm.loop.disable_nonforced");
             self.ir.annotate(jump, "llvm.loop", plain);
+        } else if self.may_repeat && self.scans.contains(edge.target) {
+            let rolled = raw::loop_annotation(self.ir.context, "llvm.loop.unroll.runtime.disable");
+            self.ir.annotate(jump, "llvm.loop", rolled);
         }
     }
 

@@ -5,6 +5,7 @@ use super::abi::Abi;
 use super::debug::Ends;
 use super::emitter::{Emitter, built, instruction_of};
 use super::integer::{Int, width_of};
+use super::loops::scans;
 use super::wide::{HalfClamped, Wide};
 use crate::debug::{Frame, Info};
 use crate::{OptLevel, raw};
@@ -49,6 +50,8 @@ pub struct Translator<'a, 'c> {
     pub may_repeat: bool,
     /// All blocks but the fallback loops.
     pub main_blocks: EntitySet<Block>,
+    /// The headers of the loops that are not to be unrolled.
+    pub scans: EntitySet<Block>,
     pub result_places: FxHashMap<(usize, Type), PointerValue<'c>>,
     pub debug: Option<Frame<'a, 'c>>,
     function: FunctionValue<'c>,
@@ -74,6 +77,7 @@ pub(super) fn define<'a, 'c>(
             || unit.program.functions[id].handling == Handling::Unoptimized,
         may_repeat: false,
         main_blocks: body.main_blocks(),
+        scans: EntitySet::new(),
         result_places: FxHashMap::default(),
         debug: None,
         function: unit.function(id),
@@ -91,6 +95,9 @@ pub(super) fn define<'a, 'c>(
     }
     // In this order every value is defined before it is used.
     let cfg = Cfg::new(body);
+    if unit.level.favors_speed() {
+        translator.scans = scans(body, &cfg);
+    }
     cfg.order().iter().for_each(|&block| translator.declare_block(block));
     translator.make_slots();
     let function = &unit.program.functions[id];

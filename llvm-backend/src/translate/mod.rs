@@ -14,6 +14,7 @@ mod function;
 mod heap;
 mod instruction;
 mod integer;
+mod loops;
 mod memory;
 mod tail;
 mod wide;
@@ -33,6 +34,7 @@ use inkwell::attributes::{Attribute, AttributeLoc};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::values::{FunctionValue, GlobalValue, PointerValue};
+use langc_ssa::runtime::Runtime;
 use langc_ssa::{self as ssa, Effects, FuncId, GlobalId, Handling, Symbol, Type};
 use rustc_hash::FxHashSet;
 
@@ -71,6 +73,9 @@ pub fn translate<'c>(
     for (id, function) in &program.functions {
         if let Some(body) = &function.body {
             machine.adopt(context, unit.function(id));
+            if function.handling == Handling::Avx2 {
+                machine.add_avx2(context, unit.function(id));
+            }
             function::define(&unit, id, body, debug.as_ref());
         }
     }
@@ -198,7 +203,9 @@ impl<'c> Unit<'_, 'c> {
             return;
         }
         if function.effects == Effects::Reads && !self.abi(function).results_in_memory {
-            add("memory", memory_effects::READS_ALL);
+            // The processor stays the same throughout a run.
+            let is_constant = Runtime::named(&function.name) == Some(Runtime::CanRun);
+            add("memory", if is_constant { 0 } else { memory_effects::READS_ALL });
             add("willreturn", 0);
         }
         let signature = &function.signature;
@@ -214,7 +221,6 @@ impl<'c> Unit<'_, 'c> {
 mod tests {
     use super::*;
     use crate::{Target, raw};
-    use langc_ssa::runtime::Runtime;
 
     #[test]
     fn the_runtime_defines_what_is_declared() {

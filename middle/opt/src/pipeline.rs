@@ -23,6 +23,8 @@ pub struct Options {
     pub level: Level,
     /// The names of the passes to run, in place of those of the level.
     pub passes: Option<Vec<String>>,
+    /// The target is x86-64, and the program has to run on all its processors.
+    pub multiversion: bool,
     /// Verify the module at the start and after each pass.
     pub verify: bool,
     pub report_checks: bool,
@@ -72,6 +74,9 @@ const PASSES: &[Pass] = &[
     ("promote", promote::run),
     ("hoist", hoist::run),
     ("unroll", unroll::run),
+    ("selects", selects::run),
+    ("borders", borders::run),
+    ("if-convert", if_convert::run),
     ("version", version::run),
     ("extremes", extremes::run),
     ("share", share::run),
@@ -82,6 +87,8 @@ const PASSES: &[Pass] = &[
     ("split-early", split::run_early),
     ("split-plain", split::run_unless_debugged),
     ("split", split::run),
+    ("multiversion", multiversion::run),
+    ("saturate", saturate::run),
     ("frames", frames::run),
     ("funnels", funnels::run),
 ];
@@ -100,11 +107,14 @@ const SCHEDULE: &[(Level, &str)] = &[
         Level::O2,
         "share number prove propagate separate hoist number simplify number simplify dead-code",
     ),
-    (Level::O2, "unroll number simplify unroll number simplify prove number simplify dead-code"),
+    (Level::O2, "unroll number simplify unroll number simplify selects simplify borders"),
+    (Level::O2, "prove number simplify dead-code if-convert dead-code"),
     (Level::O2, "version promote number simplify dead-code prove number simplify"),
     (Level::O1, "signatures simplify dead-code prune"),
     (Level::O2, "sink lift carry widen dead-code"),
-    (Level::O1, "split frames"),
+    (Level::O1, "split"),
+    (Level::O2, "multiversion saturate"),
+    (Level::O1, "frames"),
     (Level::O0, "split-plain funnels"),
 ];
 
@@ -176,7 +186,8 @@ fn selected(options: &Options) -> Result<Vec<Pass>, Error> {
         Some(names) => names.iter().map(|name| find(name)).collect(),
         None => {
             let steps = SCHEDULE.iter().filter(|(level, _)| *level <= options.level);
-            steps.flat_map(|(_, names)| names.split(' ')).map(find).collect()
+            let names = steps.flat_map(|(_, names)| names.split(' '));
+            names.filter(|&name| options.multiversion || name != "multiversion").map(find).collect()
         }
     }
 }
@@ -201,6 +212,11 @@ mod tests {
             "a length stays in the loop if a store to another one may change it",
         ),
         ("unroll", "version", "only an innermost loop gets a twin"),
+        ("unroll", "borders", "only an innermost loop is parted"),
+        ("borders", "version", "an index that is held to a border is no stream"),
+        ("if-convert", "version", "a store under an `if` would block a batch"),
+        ("version", "multiversion", "only a loop without checks can be vectorized"),
+        ("split", "multiversion", "a loop that is not optimized gains nothing"),
         ("version", "lift", "a lifted check fails into the loop, so it would block a batch"),
         ("number", "widen", "value numbering would narrow the types again"),
         ("propagate", "version", "a batch may store values that are outside their ranges"),

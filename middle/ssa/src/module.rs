@@ -168,6 +168,8 @@ pub enum Handling {
     Apart,
     /// It is neither inlined nor optimized.
     Unoptimized,
+    /// It is not inlined, and is compiled for AVX2. Only call it if `Runtime::CanRun` allows.
+    Avx2,
 }
 
 /// Imported and exported functions follow C's convention, with an integer as the smallest C type

@@ -122,6 +122,9 @@ runtime_functions! {
     /// What the backend calls for `Op::Allocate` and `Op::Free`.
     Allocate = "lang_allocate" (U64) -> (PTR) Private;
     Free = "lang_free" (PTR, U64) -> () WritesArguments;
+    /// Whether to call this function, which is compiled for AVX2: the processor has that, and the
+    /// backend has found that the function gains from it.
+    CanRun = "lang_can_run" (PTR) -> (BOOL) Reads;
     /// `(bytes, alignment)`: zeroed memory or null, for an object that needs more than
     /// [`HEAP_ALIGN`].
     AllocateAligned = "lang_allocate_aligned" (U64, U64) -> (PTR) Private;

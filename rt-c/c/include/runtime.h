@@ -33,6 +33,8 @@ enum { FAULTS_OFF, FAULT_FAIL, FAULT_PRETEND };
 int32_t lang_run(int32_t count, char **arguments, int32_t (*entry)(void));
 int32_t lang_run_deep(int32_t count, char **arguments, int32_t (*entry)(void));
 
+bool lang_can_run(const void *function);
+
 void *lang_allocate(uint64_t bytes);
 void lang_free(void *block, uint64_t bytes);
 void *lang_reserve(uint64_t bytes, bool is_sparse);

@@ -173,6 +173,7 @@ impl Machine<'_> {
             | LongMul | LongDiv | LongMod | LongCompare | LongSplit | LongToReal => {
                 self.call_long(function, args)
             }
+            CanRun => Ok(vec![1].into()),
             Allocate | Free | AllocateAligned | FreeAligned | System | LoadLongDouble
             | StoreLongDouble | CalendarClock | SteadyClock | Sleep | Entropy | PathKind
             | PathRemove | PathRename | FolderMake | FolderOpen | FolderNext | FolderClose => {

@@ -1,6 +1,6 @@
 //! Natural loops.
 
-use super::{Definitions, Graph};
+use super::{Definitions, Graph, weight};
 use cranelift_entity::{EntitySet, SecondaryMap};
 use langc_ssa::{Block, Body, Terminator, Value};
 use rustc_hash::FxHashSet;
@@ -26,6 +26,10 @@ pub struct Loop {
 impl Loop {
     pub fn contains(&self, block: Block) -> bool {
         self.members.contains(&block)
+    }
+
+    pub fn weight(&self, body: &Body) -> usize {
+        self.blocks.iter().map(|&block| weight(&body.blocks[block])).sum()
     }
 
     pub fn defines(&self, definitions: &Definitions, value: Value) -> bool {

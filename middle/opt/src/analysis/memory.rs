@@ -91,6 +91,15 @@ impl Aliasing<'_> {
         self.writes[callee].overlaps(self.module, place.access.region)
     }
 
+    /// The size of the slot or global that starts at `base`. These can be loaded at any time.
+    pub fn lasting_size(&self, base: Value) -> Option<u64> {
+        match self.body.as_constant(base)? {
+            Constant::Slot(slot) => Some(self.body.slots[slot].size),
+            Constant::Global(id) => Some(self.module.globals[id].size),
+            _ => None,
+        }
+    }
+
     pub fn may_share_object(&self, a: Value, b: Value) -> bool {
         let (a, b) = (self.definitions.object(a), self.definitions.object(b));
         let is_local = |value| {

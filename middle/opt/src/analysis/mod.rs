@@ -3,6 +3,7 @@
 mod calls;
 mod counters;
 mod definitions;
+mod dependence;
 pub mod flow;
 mod footprint;
 mod frames;
@@ -13,11 +14,13 @@ mod memory;
 mod paths;
 mod ranges;
 mod recursion;
+mod streams;
 mod targets;
 
 pub use calls::*;
 pub use counters::*;
 pub use definitions::*;
+pub use dependence::*;
 pub use footprint::*;
 pub use frames::*;
 pub use graph::*;
@@ -27,4 +30,5 @@ pub use memory::*;
 pub use paths::*;
 pub use ranges::*;
 pub use recursion::*;
+pub use streams::*;
 pub use targets::*;

@@ -1,7 +1,7 @@
 //! Which blocks a function is expected to run, and what they weigh.
 
 use cranelift_entity::EntitySet;
-use langc_ssa::{Block, BlockData, Body, Op, Terminator};
+use langc_ssa::{Block, BlockData, Body, Module, Op, Terminator};
 
 /// The blocks that can run while nothing fails.
 pub fn usual_blocks(body: &Body) -> EntitySet<Block> {
@@ -9,6 +9,11 @@ pub fn usual_blocks(body: &Body) -> EntitySet<Block> {
         Terminator::Check { .. } | Terminator::TryCall { .. } => 1,
         _ => usize::MAX,
     })
+}
+
+pub fn total_weight(module: &Module) -> usize {
+    let bodies = module.functions.values().flat_map(|it| &it.body);
+    bodies.flat_map(|it| it.blocks.values()).map(weight).sum()
 }
 
 /// About as many as the machine instructions of the block.

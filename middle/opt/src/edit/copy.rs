@@ -126,9 +126,11 @@ pub struct Twins(FxHashMap<Value, Values>);
 
 impl Twins {
     pub fn add(&mut self, replica: &Replica) {
-        for (&original, &copy) in &replica.values {
-            self.0.entry(original).or_default().push(copy);
-        }
+        replica.values.iter().for_each(|(&original, &copy)| self.add_copy(original, copy));
+    }
+
+    pub fn add_copy(&mut self, original: Value, copy: Value) {
+        self.0.entry(original).or_default().push(copy);
     }
 
     /// Mends each use that its definition no longer dominates. No copy may be dominated by its
@@ -163,4 +165,13 @@ impl Twins {
             }
         }
     }
+}
+
+/// Makes a part of a function, which has become `body`, another form of it for debuggers, which has only lines.
+pub fn own_scope(tables: &mut debug::Tables, whole: debug::Scope, body: &mut Body) -> debug::Scope {
+    let scope = tables.scopes.push(tables.scopes[whole].clone());
+    for location in body.blocks.values_mut().flat_map(BlockData::locations_mut).flatten() {
+        location.scope = location.scope.map(|_| scope).into();
+    }
+    scope
 }

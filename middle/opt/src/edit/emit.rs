@@ -37,6 +37,15 @@ impl Emitter<'_> {
         }
     }
 
+    /// For an operation that has moved to where its old range may not hold.
+    pub fn without_promises(&mut self, op: Op) -> Value {
+        match op {
+            Op::Offset { .. } => self.typed(op, Type::Ptr),
+            Op::Narrow(inner) => inner,
+            _ => self.pure(op),
+        }
+    }
+
     pub fn int(&mut self, op: IntOp, left: Value, right: Value) -> Value {
         match (op, self.body.as_int(left), self.body.as_int(right)) {
             (IntOp::Add | IntOp::Sub, _, Some(0)) | (IntOp::Mul | IntOp::Div, _, Some(1)) => left,

@@ -163,15 +163,11 @@ impl<'a> Plan<'a> {
 
     /// The variables in slots and globals, which can be loaded at any time.
     fn constant_places(&self) -> Vec<Place> {
-        let Aliasing { body, module, definitions, .. } = self.aliasing;
+        let Aliasing { body, definitions, .. } = self.aliasing;
         let loads = self.view.insts(body).filter(|(_, inst)| matches!(inst.op, Op::Load { .. }));
         let places = loads.filter_map(|(_, inst)| Place::of(body, definitions, &inst.op));
         let is_safe = |place: &Place| {
-            let size = match body.as_constant(place.base) {
-                Some(Constant::Slot(slot)) => body.slots[slot].size,
-                Some(Constant::Global(id)) => module.globals[id].size,
-                _ => return false,
-            };
+            let Some(size) = self.aliasing.lasting_size(place.base) else { return false };
             place.index.is_none() && place.offset >= 0 && place.end() <= size.into()
         };
         places.filter(|place| is_safe(place) && self.is_variable(place)).collect()

@@ -1,5 +1,6 @@
 //! One pass a module, whose entry point is `run`. `split` also has `run_early`.
 
+pub mod borders;
 pub mod carry;
 pub mod count;
 pub mod dead_code;
@@ -7,13 +8,17 @@ pub mod extremes;
 pub mod frames;
 pub mod funnels;
 pub mod hoist;
+pub mod if_convert;
 pub mod inline;
 pub mod lift;
+pub mod multiversion;
 pub mod number;
 pub mod promote;
 pub mod propagate;
 pub mod prove;
 pub mod prune;
+pub mod saturate;
+pub mod selects;
 pub mod separate;
 pub mod share;
 pub mod signatures;

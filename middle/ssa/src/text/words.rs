@@ -49,7 +49,7 @@ words! {
     }
     Linkage { Internal "internal" Callback "callback" Exported "exported" Imported "imported" }
     Effects { Reads "reads" Private "private" WritesArguments "writes_arguments" Any "any" }
-    Handling { Usual "usual" Apart "apart" Unoptimized "unoptimized" }
+    Handling { Usual "usual" Apart "apart" Unoptimized "unoptimized" Avx2 "avx2" }
 }
 
 impl Word for Scalar {

@@ -15,7 +15,7 @@ from lumi.model.hierarchy import without_length
 from lumi.model.ranges import Range, symmetric, unsigned
 from runner.mode import require
 
-from . import build, control, kernels
+from . import build, control, idioms, kernels
 from .context import Context
 from .control import Maker
 from .dice import Dice
@@ -66,7 +66,9 @@ def shape(dice: Dice) -> tuple[list[tree.Array], Maker]:
     dice.extent = near_edge if dice.plain else dice.randint(3, 24)
     length = STRETCH * dice.extent + 2 * SLACK + dice.randint(1, 4)
     elements = dice.choices(dice.elements, [3, 1], k=dice.choice([1, 2, 2, 3]))
-    maker = control.tight_loop if dice.chance(0.1) else kernels.loop
+    maker = dice.weighted({control.tight_loop: 1, kernels.loop: 9, idioms.loop: 5})
+    if maker is idioms.loop and dice.chance(0.35):
+        elements = [build.UINT32] * 3
     return [tree.Array(element, length) for element in elements], maker
 
 

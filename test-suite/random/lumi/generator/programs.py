@@ -12,7 +12,7 @@ from .dice import Dice
 KINDS: dict[Callable[[Context], tree.Program], float] = {
     mixed.general_program: 14,
     mixed.kernel_program: 10,
-    edges.edge_program: 23,
+    edges.edge_program: 30,
     relations.relation_program: 11,
     aliases.alias_program: 6,
     aliases.sparse_program: 4,

@@ -16,7 +16,7 @@ const TINY: usize = 20;
 const IN_LOOP: usize = 90;
 const ONLY_CALL: usize = 600;
 /// A recursive function up to this weight is inlined into itself once, which halves its calls.
-const RECURSION: usize = 40;
+const RECURSION: usize = 60;
 /// A caller grows no further than this, since LLVM is not linear in the size of a function.
 const MAX_CALLER: usize = 4000;
 /// The same for a caller that LLVM does not optimize.
@@ -37,10 +37,6 @@ struct Measure {
 }
 
 impl Measure {
-    fn is_short_recursion(self) -> bool {
-        self.weight <= RECURSION && !self.has_loop
-    }
-
     fn new(body: &Body) -> Self {
         let graph = Graph::new(body);
         let usual = usual_blocks(body);
@@ -84,7 +80,7 @@ pub fn run(module: &mut Module) {
             let is_usual = !cold && *handling == Handling::Usual;
             body.as_ref().filter(|_| is_usual && !calls.recursive.contains(callee))
         });
-        if calls.recursive.contains(caller) && inliner.measures[caller].is_short_recursion() {
+        if calls.recursive.contains(caller) && inliner.measures[caller].weight <= RECURSION {
             let own = body.clone();
             inliner.inline_into(caller, &mut body, |callee| (callee == caller).then_some(&own));
         }
@@ -163,6 +159,8 @@ impl Inliner<'_> {
         }
         let limit = match () {
             _ if is_only_call => ONLY_CALL,
+            // Two loops around a call would not have registers enough.
+            _ if callee == caller && in_loop => return false,
             _ if callee == caller => 4 * RECURSION,
             _ if in_loop && !has_loop => IN_LOOP,
             _ => TINY,

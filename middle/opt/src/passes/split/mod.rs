@@ -8,9 +8,8 @@ mod pieces;
 mod plan;
 
 use crate::analysis::weight;
-use crate::edit::each_function;
+use crate::edit::{each_function, own_scope};
 use frame::Frame;
-use langc_ssa::debug::{Scope, Tables};
 use langc_ssa::*;
 use plan::Plan;
 
@@ -80,13 +79,4 @@ fn split(module: &mut Module, id: FuncId, mut body: Body) -> Body {
     });
     let callees: Vec<_> = callees.collect();
     cut.dispatcher(&module.functions[id].signature, &callees)
-}
-
-/// Makes a piece another form of its function for debuggers, which has only lines.
-fn own_scope(tables: &mut Tables, whole: Scope, body: &mut Body) -> Scope {
-    let scope = tables.scopes.push(tables.scopes[whole].clone());
-    for location in body.blocks.values_mut().flat_map(BlockData::locations_mut).flatten() {
-        location.scope = location.scope.map(|_| scope).into();
-    }
-    scope
 }

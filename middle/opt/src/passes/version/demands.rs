@@ -4,7 +4,6 @@ use super::extent::{Extents, Side};
 use super::formulas::Term;
 use crate::analysis::*;
 use langc_ssa::*;
-use rustc_hash::FxHashSet;
 
 /// `left + gap <= right`
 #[derive(Clone, Copy)]
@@ -28,37 +27,6 @@ pub struct Demand {
     pub origin: Origin,
     /// Together they imply the demand. Absent if it is not a matter of order.
     pub orderings: Option<Vec<Ordering>>,
-}
-
-/// The values that depend, within a round, on those for which `is_source` holds.
-pub fn dependents(
-    body: &Body,
-    view: LoopView,
-    is_source: impl Fn(Value) -> bool,
-) -> FxHashSet<Value> {
-    let header = view.shape.header;
-    let mut found: FxHashSet<_> =
-        body.blocks[header].params.iter().copied().filter(|&it| is_source(it)).collect();
-    for data in view.shape.blocks.iter().map(|&block| &body.blocks[block]) {
-        found.extend(data.params.iter().filter(|&&param| is_source(param)));
-        for inst in &data.insts {
-            let depends = operands(&inst.op).iter().any(|it| found.contains(it));
-            found.extend(inst.results.iter().filter(|&&result| depends || is_source(result)));
-        }
-        for edge in data.terminator.edges().into_iter().filter(|edge| edge.target != header) {
-            for (arg, &param) in edge.args.iter().zip(&body.blocks[edge.target].params) {
-                found.extend(found.contains(arg).then_some(param));
-            }
-        }
-    }
-    found
-}
-
-/// The values that depend on a parameter of the header that is no counter, such as a sum.
-pub fn accumulated(body: &Body, view: LoopView) -> FxHashSet<Value> {
-    dependents(body, view, |it| {
-        view.param_index(body, it).is_some() && view.constant_step(body, it).is_none()
-    })
 }
 
 pub fn demands(body: &Body, view: LoopView) -> Vec<Demand> {

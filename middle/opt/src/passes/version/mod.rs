@@ -47,6 +47,7 @@
 //! and may be far from what the loop reaches: **nothing may take one for a value of the loop.**
 
 mod batch;
+mod counters;
 mod demands;
 mod extent;
 mod formulas;
@@ -72,9 +73,7 @@ pub fn run(module: &mut Module) {
     let writes = writes(module);
     let (calls, recursion) = (CallGraph::new(module), Recursion::new(module));
     let still_read = reads_after_errors(module, &calls);
-    let blocks =
-        module.functions.values().flat_map(|it| &it.body).flat_map(|it| it.blocks.values());
-    let mut growth_left = FREE_GROWTH + blocks.map(weight).sum::<usize>() / 4;
+    let mut growth_left = FREE_GROWTH + total_weight(module) / 4;
     each_function(module, |id, body, module| {
         if module.functions[id].handling == Handling::Unoptimized {
             return;

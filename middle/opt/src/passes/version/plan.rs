@@ -2,6 +2,7 @@
 
 use super::Context;
 use super::batch::{Batch, Shared};
+use super::counters::Tables;
 use super::demands::{Demand, demands};
 use super::extent::Extents;
 use super::formulas::{Formulas, Term, Writer};
@@ -16,6 +17,8 @@ pub struct Plan {
     formulas: Formulas,
     /// The twin runs only if all of these hold. Each may rest on those before it.
     tests: Vec<Term>,
+    /// What is tested after those.
+    tables: Tables,
     /// The demands that the tests imply.
     met: Vec<Demand>,
     /// How the twin does without all the other demands.
@@ -50,12 +53,13 @@ impl Plan {
             }
         }
 
+        let tables = Tables::plan(context, extents, &mut met, &mut open);
         let batch = rounds
             .filter(|_| !open.is_empty() && pair.can_resume(body, view.shape.header))
             .and_then(|rounds| Batch::plan(body, context, view, &mut formulas, rounds, &met, open));
         tests.extend(batch.as_ref().map(|batch| batch.is_worthwhile));
         let gains = batch.is_some() || !met.is_empty();
-        gains.then_some(Self { preheader, formulas, tests, met, batch })
+        gains.then_some(Self { preheader, formulas, tests, tables, met, batch })
     }
 
     pub fn apply(self, body: &mut Body, view: LoopView, pair: &Pair, shared: &mut Shared) {
@@ -63,6 +67,7 @@ impl Plan {
         self.met.iter().for_each(|demand| demand.discharge(body));
         let mut writer = Writer::new(Emitter { body, block: self.preheader }, &self.formulas);
         writer.guard(&self.tests, pair.fallback);
+        self.tables.apply(&mut writer, pair.fallback);
         match self.batch {
             Some(batch) => batch.apply(writer, view, entry.args, &pair.resume, shared),
             None => writer.at.finish(Terminator::Jump(entry)),

@@ -84,7 +84,7 @@ fn choose<'a>(
     let chosen = candidates.filter_map(|shape| {
         let (preheader, view) =
             (shape.preheader?, LoopView { graph, definitions: &definitions, shape });
-        let size: usize = shape.blocks.iter().map(|&block| weight(&body.blocks[block])).sum();
+        let size = shape.weight(body);
         let is_worthwhile = size <= MAX_LOOP_WEIGHT.min(*growth_left)
             && !shape.blocks.iter().any(calls)
             && !demands(body, view).is_empty();

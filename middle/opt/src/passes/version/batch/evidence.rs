@@ -7,7 +7,7 @@ use super::wrapping::Unchecked;
 use super::{integer_loads, new_slot};
 use crate::analysis::*;
 use crate::edit::Emitter;
-use crate::passes::version::demands::{Demand, Ordering, Origin, dependents};
+use crate::passes::version::demands::{Demand, Ordering, Origin};
 use crate::passes::version::extent::{Extents, Side};
 use crate::passes::version::formulas::{Formulas, Term, Writer};
 use langc_ssa::*;
@@ -35,6 +35,8 @@ struct Tally {
 enum Source {
     /// The value, or its complement if it is negative.
     Magnitude(Value),
+    /// The low 32 bits of the value.
+    LowWord(Value),
     /// Whether the ordering is broken.
     Breach(Ordering),
     /// Whether the condition is false.
@@ -49,7 +51,8 @@ impl Evidence {
         unchecked: &Unchecked,
         open: &[Demand],
     ) -> Option<Self> {
-        let (body, mut evidence, mut inferred) = (extents.body, Self::default(), Vec::new());
+        let (body, mut evidence) = (extents.body, Self::default());
+        let (mut inferred, mut signs) = (Vec::new(), Vec::new());
         let is_inferred = |it: &Ordering| {
             [it.left, it.right].iter().any(|value| lanes.accumulated.contains(value))
                 || is_wide(body, *it)
@@ -67,6 +70,10 @@ impl Evidence {
             for &ordering in orderings {
                 if is_inferred(&ordering) {
                     inferred.push((block, ordering));
+                } else if let Some(value) = sign_beside(body, ordering, orderings) {
+                    let sign = (Source::LowWord(value), Interval::U32, i32::MAX.into());
+                    evidence.require_at_most(extents.formulas, block, sign);
+                    signs.push((block, value));
                 } else {
                     let test = exact_test(body, unchecked, ordering)?;
                     evidence.require_at_most(extents.formulas, block, test);
@@ -76,6 +83,12 @@ impl Evidence {
         evidence.bound_loads(&mut extents, unchecked, &inferred)?;
         for (block, ordering) in inferred {
             evidence.verdict.push(ordering.ahead(&mut extents, block)?);
+        }
+        // The low word of a negative value has its top bit set if the value is no less than this.
+        for (block, value) in signs {
+            let least = extents.bound(value, Side::Low, block).term;
+            let is_near = extents.formulas.compare_to(Comparison::Ge, least, i32::MIN.into());
+            evidence.verdict.push(is_near);
         }
         Some(evidence)
     }
@@ -155,6 +168,19 @@ fn exact_test(body: &Body, unchecked: &Unchecked, ordering: Ordering) -> Option<
     })
 }
 
+/// The value that `ordering` keeps from being negative, if one of the `others` keeps it to 32 bits
+/// and has its loads tallied for that. Their magnitudes then let its sign be read in a narrow lane.
+fn sign_beside(body: &Body, ordering: Ordering, others: &[Ordering]) -> Option<Value> {
+    let value = ordering.right;
+    let keeps_to_word = |other: &Ordering| {
+        other.left == value
+            && body.as_int(other.right).is_some_and(|limit| limit <= Interval::U32.max())
+            && is_wide(body, *other)
+    };
+    let is_sign = body.as_int(ordering.left).is_some_and(|least| least + ordering.gap == 0);
+    (is_sign && others.iter().any(keeps_to_word)).then_some(value)
+}
+
 /// Whether the test would need wider lanes than the result does, while small data would pass it.
 fn is_wide(body: &Body, ordering: Ordering) -> bool {
     [(ordering.left, ordering.right), (ordering.right, ordering.left)].into_iter().any(
@@ -188,6 +214,7 @@ impl Tally {
                 at.typed(Op::Int(IntOp::Xor, value, sign), Type::Int(self.range))
             }
             Source::Magnitude(value) => value,
+            Source::LowWord(value) => at.pure(Op::Wrap { bits: 32, signed: false, value }),
             Source::Failure(condition) => at.with_number(IntOp::Xor, condition, 1),
             Source::Breach(Ordering { left, gap, right }) => {
                 at.compare(if gap == 0 { Comparison::Gt } else { Comparison::Ge }, left, right)

@@ -1,9 +1,8 @@
 //! Decides whether LLVM could run the rounds of a loop side by side, were its checks gone, and
 //! whether running past a failed check would do no harm that cannot be undone.
 
-use super::streams::Stream;
 use crate::analysis::*;
-use crate::passes::version::demands::{Demand, Origin, accumulated, dependents};
+use crate::passes::version::demands::{Demand, Origin};
 use langc_ssa::*;
 use rustc_hash::FxHashSet;
 

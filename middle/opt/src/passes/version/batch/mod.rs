@@ -41,8 +41,8 @@
 //!    and fails where it would have.
 
 mod evidence;
+mod first_round;
 mod lanes;
-mod streams;
 mod undo;
 mod witness;
 mod wrapping;

@@ -1,7 +1,7 @@
 //! Saves the bytes that a batch will overwrite, to put them back if it is given up.
 
+use super::first_round::first_offset;
 use super::new_slot;
-use super::streams::Stream;
 use crate::analysis::*;
 use crate::edit::Emitter;
 use crate::passes::version::Context;
@@ -75,7 +75,7 @@ impl<'a> Undo<'a> {
         let (mut all, mut position) = (Vec::new(), 0);
         for &store in &self.stores {
             let Stream { place: Place { base, access, .. }, stride, .. } = *store;
-            let mut first = store.first_offset(body, view, formulas, starts)?;
+            let mut first = first_offset(store, body, view, formulas, starts)?;
             let mut keeping = Keeping::InRegister;
             if stride != 0 {
                 let size = i128::from(access.scalar.bytes());

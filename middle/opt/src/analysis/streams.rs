@@ -1,8 +1,6 @@
 //! Accesses that step through memory.
 
-use crate::analysis::*;
-use crate::passes::version::extent::Starts;
-use crate::passes::version::formulas::{Formulas, Term};
+use super::{Linear, LoopView, MAX_CHAIN, Place, Test, is_pure, operands};
 use langc_ssa::*;
 
 /// Accesses that are further apart from round to round do not fill a vector.
@@ -15,18 +13,27 @@ pub struct Stream {
     pub place: Place,
     pub stride: i128,
     /// The place's index, as a sum of one counter and of values that are the same in every round.
-    index: Linear,
+    pub index: Linear,
 }
 
 impl Stream {
     pub fn new(body: &Body, view: LoopView, place: Place) -> Option<Self> {
-        (!view.defines(place.base)).then_some(())?;
+        let stream = Self::from_any_base(body, view, place).filter(|_| !view.defines(place.base));
+        stream.filter(|it| it.stride != 0 || place.index.is_none())
+    }
+
+    /// As it would be once its base is hoisted out of the loop. This is only a guess.
+    pub fn from_any_base(body: &Body, view: LoopView, place: Place) -> Option<Self> {
         let Some((index, size)) = place.index else {
             return Some(Self { place, stride: 0, index: Linear::default() });
         };
         let index = linear(body, view, index, MAX_DEPTH);
         let mut moving = index.terms().iter().filter(|term| !is_fixed(view, term.0, MAX_DEPTH));
-        let (Some(&(counter, factor)), None) = (moving.next(), moving.next()) else { return None };
+        let (counter, factor) = match (moving.next(), moving.next()) {
+            (None, _) => return Some(Self { place, stride: 0, index }),
+            (Some(&term), None) => term,
+            _ => return None,
+        };
         let step = view.constant_step(body, counter)?;
         let stride = step.checked_mul(factor.into())?.checked_mul(size.into())?;
         (stride.abs() <= MAX_STRIDE_BYTES).then_some(Self { place, stride, index })
@@ -46,56 +53,40 @@ impl Stream {
         };
         stored.is_beside(loaded) && near < moved && moved < far
     }
-
-    /// Exactly how many bytes from its base the access is in the first round.
-    pub fn first_offset(
-        &self,
-        body: &Body,
-        view: LoopView,
-        formulas: &mut Formulas,
-        starts: &Starts,
-    ) -> Option<Term> {
-        let mut first = FirstRound { body, view, formulas, starts };
-        let mut index = first.formulas.number(self.index.constant);
-        for &(value, factor) in self.index.terms() {
-            let (value, factor) = (first.value(value)?, first.formulas.number(factor.into()));
-            let product = first.int(IntOp::Mul, value, factor)?;
-            index = first.int(IntOp::Add, product, index)?;
-        }
-        let size = self.place.index.map_or(0, |(_, size)| size);
-        let [size, offset] = [size.into(), self.place.offset].map(|it| first.formulas.number(it));
-        let bytes = first.int(IntOp::Mul, index, size)?;
-        first.int(IntOp::Add, bytes, offset)
-    }
 }
 
-/// Computes counters and fixed values as they are in the first round.
-struct FirstRound<'a> {
-    body: &'a Body,
-    view: LoopView<'a>,
-    formulas: &'a mut Formulas,
-    starts: &'a Starts,
+/// The loads and stores of a loop that has the shape to be vectorized, once its checks are gone.
+pub struct Streams {
+    pub test: Test,
+    pub loads: Vec<(Block, Stream)>,
+    pub stores: Vec<(Block, Stream)>,
 }
 
-impl FirstRound<'_> {
-    fn value(&mut self, value: Value) -> Option<Term> {
-        let term = match self.view.definitions.op(value) {
-            _ if !self.view.defines(value) => self.formulas.value(self.body, value),
-            None => *self.starts.get(&value)?,
-            Some(&Op::Narrow(inner)) => self.value(inner)?,
-            Some(&Op::Int(op, left, right)) => {
-                let (left, right) = (self.value(left)?, self.value(right)?);
-                self.int(op, left, right)?
+impl Streams {
+    /// It is a guess, on which only the choice among correct forms of the loop may rest.
+    pub fn find(body: &Body, view: LoopView) -> Option<Self> {
+        let test = view.tests(body).into_iter().find(|test| test.step.is_some())?;
+        let is_plain = |&block: &Block| match &body.blocks[block].terminator {
+            Terminator::Jump(_) | Terminator::Check { .. } => true,
+            Terminator::Branch { then, otherwise, .. } => {
+                block == test.block
+                    || [then, otherwise].iter().all(|it| view.shape.contains(it.target))
             }
-            Some(_) => return None,
+            _ => false,
         };
-        // The value is no data, so its promise holds.
-        Some(self.formulas.narrow(term, self.body.range_of(value)))
-    }
-
-    fn int(&mut self, op: IntOp, left: Term, right: Term) -> Option<Term> {
-        Some(self.formulas.int(op, left, right))
-            .filter(|&it| !self.formulas.range(it).is_saturated())
+        if !view.shape.is_innermost || !view.shape.blocks.iter().all(is_plain) {
+            return None;
+        }
+        let (mut loads, mut stores) = (Vec::new(), Vec::new());
+        for (block, inst) in view.insts(body).filter(|(_, inst)| !is_pure(&inst.op)) {
+            let place = Place::of(body, view.definitions, &inst.op)?;
+            let list = if matches!(inst.op, Op::Load { .. }) { &mut loads } else { &mut stores };
+            list.push((block, Stream::from_any_base(body, view, place)?));
+        }
+        let is_serial = |(_, store): &(_, Stream)| {
+            store.stride != 0 && loads.iter().any(|(_, load)| store.feeds(load))
+        };
+        (!stores.iter().any(is_serial)).then_some(Self { test, loads, stores })
     }
 }
 
@@ -105,7 +96,7 @@ fn linear(body: &Body, view: LoopView, value: Value, depth: usize) -> Linear {
         .unwrap_or_else(|| Linear::atom(body, value))
 }
 
-/// Whether `value` is the same in every round, and [`FirstRound`] can compute it.
+/// Whether `value` is the same in every round, as a sum or product of values from outside.
 fn is_fixed(view: LoopView, value: Value, depth: usize) -> bool {
     match view.definitions.op(value) {
         _ if !view.defines(value) => true,
