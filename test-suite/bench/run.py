@@ -48,7 +48,7 @@ def measure(
         benchmarks = [benchmark for benchmark in benchmarks if benchmark.baseline != "rust"]
     stopwatch = Stopwatch(toolchain.build_launcher(), options.rounds)
     suite = Suite(benchmarks, toolchain, stopwatch, skip_rust=options.quick)
-    print(f"{processor()}, code for the baseline CPU.", end=" ")
+    print(f"{processor()}, with default flags unless a table says otherwise.", end=" ")
     print(f"Each figure is CPU time or peak memory, the least of {options.rounds} runs in turns.")
     goals = [goal for name in options.measure or MEASURES for goal in MEASURES[name](suite)]
     if goals:

@@ -9,6 +9,7 @@ BENCH = Path(__file__).resolve().parent.parent
 ROOT = BENCH.parent.parent
 SUPPORT = BENCH / "support"
 CORE = "core"
+EVERYDAY = "everyday"
 
 Twin = Literal["c", "rust"]
 TWIN_FILES: dict[Twin, str] = {"c": "main.c", "rust": "main.rs"}
@@ -25,7 +26,7 @@ class Benchmark:
     input: str | None = None
     """A Python script in the folder that writes the input to its standard output."""
     group: str = CORE
-    """Each group has its own table. The goals on means, memory and builds are for `core`."""
+    """Each group has its own table. The goals on memory and builds are for `core`."""
     baseline: Twin = "c"
     goal: float = 1.15
     """The most that the run time may be, as a multiple of the baseline's."""

@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from statistics import geometric_mean
 
-from . import large_program, scale
-from .catalog import CORE, TWIN_FILES, Benchmark
+from . import large_program, processors, scale
+from .catalog import CORE, EVERYDAY, TWIN_FILES, Benchmark
 from .tables import Goal, print_table, worst
 from .timing import Command, Failure, Sample, Stopwatch, execute
 from .toolchain import CLANG, Toolchain
 
-MEAN_TIME_GOAL = 0.95
+TIME_GOALS = {CORE: (0.95, Benchmark.goal), EVERYDAY: (0.9, 1.25)}
+"""For each group of Lumi programs against C, the goals for the mean and for the worst."""
 MEMORY_GOAL = 1.1
 BUILD_GOALS = {"-O3": 1.0, "-O0": 0.8}
 CHECKED_LINES = 100_000
@@ -31,6 +32,10 @@ class Suite:
 
     def group(self, name: str) -> list[Benchmark]:
         return [benchmark for benchmark in self.benchmarks if benchmark.group == name]
+
+    @property
+    def against_c(self) -> list[Benchmark]:
+        return [benchmark for benchmark in self.benchmarks if benchmark.group in TIME_GOALS]
 
     @cached_property
     def runs(self) -> dict[str, dict[str, Sample]]:
@@ -68,18 +73,26 @@ def group_run_time(suite: Suite, group: str) -> list[Goal]:
             rust_ratio = f"{rust_ratios[-1]:.2f}"
         baseline = VERSIONS[benchmark.baseline]
         rows.append([benchmark.name, *times, rust_ratio, baseline, *goals[-1].cells()])
-    if group == CORE:
-        ratios = {b.name: goal.measured for b, goal in zip(suite.group(CORE), goals, strict=True)}
+    if group in TIME_GOALS:
+        ratios = {b.name: goal.measured for b, goal in zip(suite.group(group), goals, strict=True)}
+        what, (usual, most) = f"run time of {group} programs against C", TIME_GOALS[group]
         mean = geometric_mean(ratios.values())
-        goals = [
-            Goal("run time against C, geometric mean", mean, MEAN_TIME_GOAL),
-            worst("run time against C", ratios, Benchmark.goal),
-        ]
+        goals = [Goal(f"{what}, geometric mean", mean, usual), worst(what, ratios, most)]
         rust_mean = f"{geometric_mean(rust_ratios):.2f}" if rust_ratios else ""
         rows.append(["geometric mean", "", "", "", rust_mean, "C", *goals[0].cells()])
     header = ["program", *VERSIONS.values(), "Rust / C", "baseline", "langc / baseline", "goal", ""]
     print_table(f"Run time in seconds: {group}", header, rows)
     return goals
+
+
+def native_time(suite: Suite) -> list[Goal]:
+    chosen = suite.against_c
+    return processors.native_time(chosen, suite.toolchain, suite.stopwatch) if chosen else []
+
+
+def arm_instructions(suite: Suite) -> list[Goal]:
+    chosen = suite.against_c
+    return processors.arm_instructions(chosen, suite.toolchain) if chosen else []
 
 
 def peak_memory(suite: Suite) -> list[Goal]:
@@ -163,6 +176,8 @@ def count_checks(toolchain: Toolchain, benchmark: Benchmark) -> list[int]:
 
 MEASURES = {
     "time": run_time,
+    "native": native_time,
+    "aarch64": arm_instructions,
     "memory": peak_memory,
     "build": build_time,
     "check": check_time,

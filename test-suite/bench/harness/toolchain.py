@@ -1,4 +1,4 @@
-"""How each version of a benchmark is built: for the baseline CPU, with its usual release flags."""
+"""How each version of a benchmark is built: by default for any processor, with its usual release flags."""
 
 import json
 import shutil
@@ -14,6 +14,7 @@ CLANG = "clang-22"
 C_FLAGS = ["-std=gnu23", "-ffp-contract=off", "-fno-math-errno", "-I", str(SUPPORT)]
 C_WARNINGS = ["-Wall", "-Wextra", "-Werror"]
 LAUNCHER = BENCH / "harness/measure.c"
+COUNTER = BENCH / "harness/count.c"
 
 CARGO_MANIFEST = f"""\
 [workspace]
@@ -45,6 +46,8 @@ path = {json.dumps(str(SUPPORT / "support.rs"))}
 class Toolchain:
     langc: Path
     folder: Path
+    langc_flags: tuple[str, ...] = ()
+    c_flags: tuple[str, ...] = ()
 
     def executable(self, benchmark: Benchmark, version: str) -> Path:
         if version == "rust":
@@ -53,18 +56,23 @@ class Toolchain:
 
     def langc_command(self, benchmark: Benchmark, level: str) -> Command:
         output = self.executable(benchmark, "langc")
-        return [self.langc, level, "-I", SUPPORT, benchmark.source, "-o", output]
+        return [self.langc, level, *self.langc_flags, "-I", SUPPORT, benchmark.source, "-o", output]
 
     def clang_command(self, benchmark: Benchmark, level: str) -> Command:
         source, output = benchmark.folder / "main.c", self.executable(benchmark, "c")
         # An unused library would count against C's memory and link time.
         libraries = ["-lm"] if "<math.h>" in source.read_text() else []
-        return [CLANG, level, *C_FLAGS, source, *libraries, "-o", output]
+        return [CLANG, level, *C_FLAGS, *self.c_flags, source, *libraries, "-o", output]
 
     def build_launcher(self) -> Path:
         launcher = self.folder / "measure"
         execute([CLANG, "-O2", *C_FLAGS, LAUNCHER, "-o", launcher])
         return launcher
+
+    def build_counter(self) -> Path:
+        plugin = self.folder / "count.so"
+        execute([CLANG, "-O2", *C_FLAGS, "-shared", "-fPIC", COUNTER, "-o", plugin])
+        return plugin
 
     def build(self, benchmark: Benchmark, version: str) -> Command:
         """Builds one version, and gives the command that runs it."""
@@ -102,7 +110,7 @@ class Toolchain:
 
     def lint(self, benchmarks: list[Benchmark]) -> None:
         c_files = [twin for benchmark in benchmarks if (twin := benchmark.twin("c"))]
-        execute([CLANG, "-fsyntax-only", *C_FLAGS, *C_WARNINGS, LAUNCHER, *c_files])
+        execute([CLANG, "-fsyntax-only", *C_FLAGS, *C_WARNINGS, LAUNCHER, COUNTER, *c_files])
         in_rust = [benchmark for benchmark in benchmarks if benchmark.twin("rust")]
         rust_files = [SUPPORT / "support.rs", *(b.folder / "main.rs" for b in in_rust)]
         execute(["rustfmt", "--edition", "2024", "--check", *rust_files])
