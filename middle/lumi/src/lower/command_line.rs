@@ -9,10 +9,7 @@ use super::errors::{Problem, Severity};
 use super::function::Lowerer;
 use super::references::Reference;
 use super::unit::Job;
-use crate::tree::{
-    Body, Builtin, Expr, Function, GlobalId, Mention, Program, SystemGlobal, Type, TypeKind,
-    global_in,
-};
+use crate::tree::{Expr, GlobalId, Mention, Program, SystemGlobal, Type, TypeKind, global_in};
 use langc_ssa::runtime::Runtime;
 use langc_ssa::{self as ssa, Comparison, IntOp, Interval, Structured, Value};
 use smallvec::smallvec;
@@ -37,10 +34,18 @@ enum Packed {
 #[derive(Default)]
 pub struct CommandLine {
     packed: Packed,
+    globals: Option<Globals>,
+}
+
+/// The two `Bool`s are constants whose values are known only once all code is lowered.
+#[derive(Clone, Copy)]
+struct Globals {
     /// Holds the address of the block of strings.
-    block: Option<ssa::GlobalId>,
-    /// A `Bool`: the program can tell the capacity of an argument. That is known only at the end.
-    capacity_matters: Option<ssa::GlobalId>,
+    block: ssa::GlobalId,
+    /// The program can tell the capacity of an argument.
+    capacity_matters: ssa::GlobalId,
+    /// C may get the array, and knows only its usual form.
+    reaches_c: ssa::GlobalId,
 }
 
 impl CommandLine {
@@ -48,30 +53,23 @@ impl CommandLine {
         let argv = program.globals.iter().find(|(_, it)| it.system == Some(SystemGlobal::Argv));
         let Some((argv, _)) = argv else { return Self::default() };
         let is_handed_on = program.mentions().any(|mention| mention == Mention::Global(argv));
-        if is_handed_on && program.functions.values().any(|it| shows_strings_to_c(program, it)) {
-            return Self::default();
-        }
         Self {
             packed: if is_handed_on { Packed::Any } else { Packed::Only(argv) },
-            block: Some(out.add_variable(".arguments", 8, 8, Vec::new())),
-            capacity_matters: Some(out.add_variable(".capacity-matters", 1, 1, Vec::new())),
+            globals: Some(Globals {
+                block: out.add_variable(".arguments", 8, 8, Vec::new()),
+                capacity_matters: out.add_variable(".capacity-matters", 1, 1, Vec::new()),
+                reaches_c: out.add_variable(".arguments-reach-c", 1, 1, Vec::new()),
+            }),
         }
+    }
+
+    fn globals(&self) -> Globals {
+        self.globals.expect("the program has `sys.argv`")
     }
 }
 
 fn is_array_of_strings(program: &Program, ty: Type) -> bool {
     program.element_of(ty).is_some_and(|element| program.types[element] == TypeKind::String)
-}
-
-/// C knows only the usual form of an array.
-fn shows_strings_to_c(program: &Program, function: &Function) -> bool {
-    let leads_to_c = matches!(
-        function.body,
-        Body::Native { .. }
-            | Body::Builtin(Builtin::CdefPointer | Builtin::SetPointTo | Builtin::SetPointerFrom)
-    );
-    let parameters = &function.signature.parameters;
-    leads_to_c && parameters.iter().any(|held| is_array_of_strings(program, held.ty))
 }
 
 impl Lowerer<'_, '_> {
@@ -88,16 +86,17 @@ impl Lowerer<'_, '_> {
         let size = self.size_of(ty, &[count, greatest]);
         let capacity = self.ssa.variable_with(ssa::Type::U32, greatest);
         let (address, after) = (self.ssa.variable(ssa::Type::Ptr), self.ssa.new_block());
-        if self.unit.command_line.packed != Packed::None {
-            let is_large = self.ssa.compare_with(Comparison::Gt, size, ROOM_BYTES);
-            self.when(is_large, |this| {
-                let (table, zero) =
-                    (this.call_helper(Job::PackArguments, &[greatest])[0], this.ssa.int(0));
-                this.ssa.set(address, table);
-                this.ssa.set(capacity, zero);
-                this.ssa.jump(after);
-            });
-        }
+        let is_large = self.ssa.compare_with(Comparison::Gt, size, ROOM_BYTES);
+        let reaches_c = self.load_fact(self.unit.command_line.globals().reaches_c);
+        let may_pack = self.ssa.not(reaches_c);
+        let packs = self.ssa.and(is_large, may_pack);
+        self.when(packs, |this| {
+            let (table, zero) =
+                (this.call_helper(Job::PackArguments, &[greatest])[0], this.ssa.int(0));
+            this.ssa.set(address, table);
+            this.ssa.set(capacity, zero);
+            this.ssa.jump(after);
+        });
         let size = self.ssa.narrow(size, Interval::U64);
         let strings = self.allocate(size, Problem::NoMemory, Severity::Fatal);
         let array = Reference::to(strings, smallvec![count, greatest]);
@@ -113,9 +112,7 @@ impl Lowerer<'_, '_> {
     /// Returns the address of the packed array. If it matters, and the address space allows it,
     /// each string still has the `greatest` capacity, which costs a page for each.
     pub fn pack_arguments(&mut self, greatest: Value) {
-        let matters = self.unit.command_line.capacity_matters.expect("the program has `sys.argv`");
-        let matters = self.address_of_global(matters);
-        let matters = self.ssa.load(matters, ssa::Type::BOOL, None);
+        let matters = self.load_fact(self.unit.command_line.globals().capacity_matters);
         let roomy =
             self.when_or_default(matters, ssa::Type::Ptr, |this| this.reserve_strings(greatest));
         let (block, least) = (
@@ -188,11 +185,32 @@ impl Lowerer<'_, '_> {
         let capacity = sequence.lengths[0];
         if self.is_string(ty)
             && self.ssa.as_int(capacity).is_none()
-            && let Some(matters) = self.unit.command_line.capacity_matters
+            && let Some(globals) = self.unit.command_line.globals
         {
-            self.unit.out.module.globals[matters].bytes = vec![1];
+            self.establish_fact(globals.capacity_matters);
         }
         capacity
+    }
+
+    /// The address of an object that C gets. C may fill a string, and walk an array of them.
+    pub fn address_for_c(&mut self, object: &Reference, ty: Type) -> Value {
+        if self.is_string(ty) {
+            self.capacity(object, ty);
+        } else if self.unit.command_line.packed == Packed::Any
+            && is_array_of_strings(self.program, ty)
+        {
+            self.establish_fact(self.unit.command_line.globals().reaches_c);
+        }
+        object.address
+    }
+
+    fn establish_fact(&mut self, fact: ssa::GlobalId) {
+        self.unit.out.module.globals[fact].bytes = vec![1];
+    }
+
+    fn load_fact(&mut self, fact: ssa::GlobalId) -> Value {
+        let address = self.address_of_global(fact);
+        self.ssa.load(address, ssa::Type::BOOL, None)
     }
 
     /// A block for strings of at least that capacity, or null.
@@ -249,7 +267,7 @@ impl Lowerer<'_, '_> {
 
     /// With the region of all that only a packed array has.
     fn block_place(&mut self) -> (Value, Option<ssa::Region>) {
-        let block = self.unit.command_line.block.expect("the program has `sys.argv`");
+        let block = self.unit.command_line.globals().block;
         (self.address_of_global(block), self.unit.hidden_region("arguments"))
     }
 }

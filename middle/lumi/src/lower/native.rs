@@ -27,7 +27,8 @@ impl Lowerer<'_, '_> {
         let mut args = Values::new();
         for (&held, parts) in signature.parameters.iter().zip(arguments) {
             args.push(if self.kind(held.ty).is_object() {
-                parts[0]
+                let object = self.assemble(held, parts);
+                self.address_for_c(&object, held.ty)
             } else {
                 self.spill(held, parts)
             });

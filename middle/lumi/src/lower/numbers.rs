@@ -33,7 +33,11 @@ impl Lowerer<'_, '_> {
                 return parts;
             }
             ExprKind::Pass(ref value) if self.kind(value.ty).is_object() => {
-                self.object(value).0.address
+                let object = self.object(value).0;
+                match self.kind(expr.ty) {
+                    TypeKind::Pointer(_) => self.address_for_c(&object, value.ty),
+                    _ => object.address,
+                }
             }
             ExprKind::Pass(ref value) => {
                 let parts = self.narrowed(value);

@@ -23,7 +23,10 @@ impl Lowerer<'_, '_> {
             Builtin::SetPointTo if !self.kind(arguments[1].ty).is_object() => {
                 self.address_of(&arguments[1])
             }
-            _ => self.object(&arguments[1]).0.address,
+            _ => {
+                let object = self.object(&arguments[1]).0;
+                self.address_for_c(&object, arguments[1].ty)
+            }
         };
         self.write(&pointer, &[address]);
         true
@@ -39,7 +42,10 @@ impl Lowerer<'_, '_> {
                 let object = Reference::to(self.pointed_at(given), Values::new());
                 return Some(self.disassemble(given.signature.outputs[0], &object));
             }
-            Builtin::CdefPointer => return Some(smallvec![given.value(0)]),
+            Builtin::CdefPointer => {
+                let sequence = self.reference(given, 0);
+                return Some(smallvec![self.address_for_c(&sequence, given.ty(0))]);
+            }
             Builtin::VolatileRead => {
                 let (address, access) = self.register(given);
                 let value = self.ssa.load_with(address, access.scalar.full_type(), access);
