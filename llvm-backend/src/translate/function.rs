@@ -50,7 +50,7 @@ pub struct Translator<'a, 'c> {
     pub may_repeat: bool,
     /// All blocks but the fallback loops.
     pub main_blocks: EntitySet<Block>,
-    /// The headers of the loops that are not to be unrolled.
+    /// The headers of the loops that LLVM may unroll only if it knows their rounds.
     pub scans: EntitySet<Block>,
     pub result_places: FxHashMap<(usize, Type), PointerValue<'c>>,
     pub debug: Option<Frame<'a, 'c>>,

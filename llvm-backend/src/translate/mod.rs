@@ -24,7 +24,7 @@ pub use tail::relax_tail_calls;
 
 use crate::debug::Info;
 use crate::machine::Machine;
-use crate::{OptLevel, Options};
+use crate::{Arch, OptLevel, Options};
 use abi::Abi;
 use alias::AliasTags;
 use cranelift_entity::PrimaryMap;
@@ -73,7 +73,7 @@ pub fn translate<'c>(
     for (id, function) in &program.functions {
         if let Some(body) = &function.body {
             machine.adopt(context, unit.function(id));
-            if function.handling == Handling::Avx2 {
+            if function.handling == Handling::Avx2 && options.target.arch() == Arch::X86_64 {
                 machine.add_avx2(context, unit.function(id));
             }
             function::define(&unit, id, body, debug.as_ref());

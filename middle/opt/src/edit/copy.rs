@@ -167,7 +167,7 @@ impl Twins {
     }
 }
 
-/// Makes a part of a function, which has become `body`, another form of it for debuggers, which has only lines.
+/// A scope for `body`, which was part of the function `whole`. A debugger sees only its lines.
 pub fn own_scope(tables: &mut debug::Tables, whole: debug::Scope, body: &mut Body) -> debug::Scope {
     let scope = tables.scopes.push(tables.scopes[whole].clone());
     for location in body.blocks.values_mut().flat_map(BlockData::locations_mut).flatten() {

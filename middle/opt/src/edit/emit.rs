@@ -42,6 +42,12 @@ impl Emitter<'_> {
         match op {
             Op::Offset { .. } => self.typed(op, Type::Ptr),
             Op::Narrow(inner) => inner,
+            // The condition may have been a truth value only by such a promise.
+            Op::Select { condition, then, otherwise } => {
+                let zero = self.body.int(0);
+                let condition = self.compare(Comparison::Ne, condition, zero);
+                self.pure(Op::Select { condition, then, otherwise })
+            }
             _ => self.pure(op),
         }
     }

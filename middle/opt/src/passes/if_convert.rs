@@ -13,6 +13,9 @@ use std::cell::LazyCell;
 
 /// How many instructions of an arm may go into an address.
 const MAX_ADDRESS_DEPTH: usize = 6;
+const MAX_LOOP_WEIGHT: usize = 400;
+/// Each place that is stored back costs a store in every round.
+const MAX_STORES: usize = 8;
 
 /// A loop with stores under an `if`.
 struct Candidate {
@@ -50,11 +53,12 @@ pub fn run(module: &mut Module) {
 
 fn candidates(module: &Module) -> Vec<(FuncId, Vec<Candidate>)> {
     let findings = LazyCell::new(|| Findings::new(module));
+    let has_exports = module.has_exports();
     let is_private = |id, base| {
         let is_hidden = |&site: &Site| match site {
-            Site::Global(global) if module.has_exports() || !module.globals[global].writable => {
-                false
-            }
+            Site::Global(global) if !module.globals[global].writable => false,
+            // An export may run at any time, as a handler.
+            Site::Global(_) | Site::Heap(..) if has_exports => false,
             _ => !findings.has_escaped(site),
         };
         findings.targets(id, base).is_some_and(|it| !it.unknown && it.sites.iter().all(is_hidden))
@@ -66,7 +70,8 @@ fn candidates(module: &Module) -> Vec<(FuncId, Vec<Candidate>)> {
         let graph = Graph::new(body);
         let definitions = LazyCell::new(|| Definitions::new(body, &graph.cfg));
         let mut candidates = Vec::new();
-        for shape in find_loops(body, &graph).iter().filter(|it| it.is_innermost) {
+        let is_small = |shape: &&Loop| shape.is_innermost && shape.weight(body) <= MAX_LOOP_WEIGHT;
+        for shape in find_loops(body, &graph).iter().filter(is_small) {
             let view = LoopView { graph: &graph, definitions: &definitions, shape };
             let Some(Streams { loads, mut stores, .. }) = Streams::find(body, view) else {
                 continue;
@@ -75,7 +80,8 @@ fn candidates(module: &Module) -> Vec<(FuncId, Vec<Candidate>)> {
             // In a loop that stays scalar, a store back is only more work.
             let is_loaded =
                 |store: &Stream| loads.iter().any(|it| it.1.place.is_same(&store.place));
-            let may_store_back = loads.iter().all(|&(block, _)| view.always_runs(block))
+            let may_store_back = stores.len() <= MAX_STORES
+                && loads.iter().all(|&(block, _)| view.always_runs(block))
                 && stores.iter().all(|(_, store)| is_loaded(store));
             let bases = stores.iter().filter(|_| may_store_back).map(|(_, it)| it.place.base);
             let private = bases.filter(|&base| is_private(id, base)).collect();
@@ -131,15 +137,13 @@ impl Merge {
             let own: Vec<_> = sources.iter().copied().zip(own).collect();
             let moved: Vec<_> =
                 own.iter().filter_map(|&(it, store)| Some((it, store?.0))).collect();
+            let held = LazyCell::new(|| held_before(aliasing, view, join, &place, &moved));
             let arms = own.iter().map(|&(last, store)| match store {
                 Some((index, &Inst { op: Op::Store { value, .. }, .. }, _)) => {
                     Some(Arm { last, value, store: Some(index) })
                 }
                 _ if !private.contains(&place.base) => None,
-                _ => {
-                    let value = held_before(aliasing, view, join, &place, &moved)?;
-                    Some(Arm { last, value, store: None })
-                }
+                _ => held.map(|value| Arm { last, value, store: None }),
             });
             Some(Self { join, model: model.clone(), address, arms: arms.collect::<Option<_>>()? })
         })

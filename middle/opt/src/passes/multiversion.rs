@@ -25,11 +25,14 @@ const MAX_LOOP_WEIGHT: usize = 300;
 const FREE_GROWTH: usize = 1500;
 
 pub fn run(module: &mut Module) {
+    if module.functions.values().any(|function| function.handling == Handling::Avx2) {
+        return;
+    }
     let mut growth_left = FREE_GROWTH + total_weight(module) / 8;
     let mut can_run = None;
     each_function(module, |id, body, module| {
         let Function { handling, cold, .. } = module.functions[id];
-        if cold || matches!(handling, Handling::Unoptimized | Handling::Avx2) {
+        if cold || handling == Handling::Unoptimized {
             return;
         }
         let mut twins = Twins::default();

@@ -18,7 +18,7 @@ pub fn run(module: &mut Module) {
         for shape in loops.iter().filter(|it| it.is_innermost) {
             let view = LoopView { graph: &graph, definitions: &definitions, shape };
             let varying = dependents(body, view, |it| view.param_index(body, it).is_some());
-            // An inner `if` comes first, and is then part of an arm.
+            // An inner `if` comes first. If it has the same join, it is then part of an arm.
             for &block in shape.blocks.iter().rev() {
                 if let Terminator::Branch { condition, then, otherwise } =
                     body.blocks[block].terminator.clone()

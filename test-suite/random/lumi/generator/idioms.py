@@ -74,6 +74,12 @@ def stencil(at: Context) -> tree.Block:
         column = build.apply(held(counter(at)), "+", row)
         value = build.apply(value, "+", tree.Index(at.pick(make.sequences(at)), column))
     if dice.chance(0.2):
+        flag = build.fresh("e", dice)
+        is_one = tree.Logical("and", build.compare(OFFSET, "<=", 1), build.compare(OFFSET, "<>", 0))
+        nodes.append(build.declare(flag, build.UINT8, tree.Constant(5)))
+        nodes.append(tree.If(is_one, (tree.Assign(flag, tree.Constant(7)),)))
+        value = build.apply(value, "+", flag)
+    if dice.chance(0.2):
         first = build.compare(counter(at), dice.choice(["<", "=", ">"]), dice.randint(0, 2))
         nodes.append(tree.If(first, kernels.accumulation(at)))
     return (*nodes, tree.Assign(item(at), checked(value, at)))

@@ -159,7 +159,7 @@ impl Inliner<'_> {
         }
         let limit = match () {
             _ if is_only_call => ONLY_CALL,
-            // Two loops around a call would not have registers enough.
+            // That would nest the loop in itself, and spill its variables.
             _ if callee == caller && in_loop => return false,
             _ if callee == caller => 4 * RECURSION,
             _ if in_loop && !has_loop => IN_LOOP,

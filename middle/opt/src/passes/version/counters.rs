@@ -152,7 +152,6 @@ fn counts(aliasing: &Aliasing, view: LoopView, table: &Place) -> Option<(Vec<Val
                 let (_, added) = [(a, b), (b, a)].into_iter().find(is_item)?;
                 gain = gain.checked_add(body.range_of(added).max().max(0))?;
             }
-            // Without an index, no offset can tell a write from the items.
             _ if aliasing.may_change(&inst.op, &anywhere_in(table)) => return None,
             _ => {}
         }
@@ -170,16 +169,21 @@ fn anywhere_in(table: &Place) -> Place {
 /// number.
 fn reach(aliasing: &Aliasing, view: LoopView, table: &Place) -> Option<(i128, i128)> {
     let (body, size) = (aliasing.body, i128::from(table.access.scalar.bytes()));
-    let offsets = accesses(body, &view, table).filter_map(|(_, place)| {
-        let steps = body.range_of(place.index?.0).times(Interval::single(size));
-        Some(steps.plus(Interval::single(place.offset)))
+    let offsets = accesses(body, &view, table).map(|(inst, _)| {
+        // These indices, unlike those of the places, have the ranges that their checks give them.
+        let (mut address, mut bytes) = (operands(&inst.op)[0], Interval::single(0));
+        while let Some(&Op::Offset { base, index, stride }) = view.definitions.op(address) {
+            bytes = bytes.plus(body.range_of(index).times(Interval::single(stride.into())));
+            address = base;
+        }
+        bytes
     });
     let offsets = offsets.reduce(Interval::union)?;
     let phase = table.offset.rem_euclid(size);
     let inside = Interval::checked(phase, i128::from(aliasing.lasting_size(table.base)?) - size)?;
     let offsets = offsets.intersect(inside)?;
     let count = (offsets.max() - offsets.min()) / size + 1;
-    (count <= MAX_ITEMS && !offsets.is_saturated()).then_some((offsets.min(), count))
+    (count <= MAX_ITEMS).then_some((offsets.min(), count))
 }
 
 impl Table {
