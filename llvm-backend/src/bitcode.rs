@@ -2,7 +2,7 @@
 
 use crate::machine::Machine;
 use crate::translate::keep_frame_small;
-use crate::{Error, raw};
+use crate::{Error, constructors, raw};
 use inkwell::context::Context;
 use inkwell::module::{Linkage, Module};
 use inkwell::targets::TargetData;
@@ -43,6 +43,7 @@ pub fn link_foreign<'c>(
     for function in own.iter().filter_map(|name| foreign.get_function(name)) {
         keep_frame_small(context, function);
     }
+    constructors::move_to_arrays(context, &foreign);
     link_and_hide(module, foreign, &generated)
 }
 

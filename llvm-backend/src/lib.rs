@@ -1,6 +1,7 @@
 //! Turns SSA into machine code through LLVM.
 
 mod bitcode;
+mod constructors;
 mod debug;
 mod libm;
 mod machine;

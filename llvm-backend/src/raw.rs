@@ -13,7 +13,9 @@ use inkwell::llvm_sys::{self, LLVMDiagnosticSeverity, core, debuginfo};
 use inkwell::module::Module;
 use inkwell::support::LLVMString;
 use inkwell::types::{ArrayType, AsTypeRef};
-use inkwell::values::{ArrayValue, AsValueRef, BasicValue, IntValue, MetadataValue, PointerValue};
+use inkwell::values::{
+    ArrayValue, AsValueRef, BasicValue, BasicValueEnum, IntValue, MetadataValue, PointerValue,
+};
 use std::cell::RefCell;
 use std::ffi::{CStr, c_void};
 use std::mem::ManuallyDrop;
@@ -174,6 +176,24 @@ pub fn array_items(array: ArrayValue) -> Option<Vec<u64>> {
         }
     };
     (0..array.get_type().len()).map(item).collect()
+}
+
+/// The items of a constant array of structs or pointers, or the fields of a constant struct.
+pub fn constant_parts(constant: BasicValueEnum<'_>) -> Vec<BasicValueEnum<'_>> {
+    let constant = constant.as_value_ref();
+    // SAFETY: a constant has operands, and those of an aggregate are its parts, which are values.
+    unsafe {
+        let count = core::LLVMGetNumOperands(constant) as u32;
+        (0..count).map(|index| BasicValueEnum::new(core::LLVMGetOperand(constant, index))).collect()
+    }
+}
+
+pub fn remove_unused_global(module: &Module, name: &str) {
+    let global = module.get_global(name);
+    if let Some(global) = global.filter(|it| it.as_pointer_value().get_first_use().is_none()) {
+        // SAFETY: nothing in the module refers to it.
+        unsafe { global.delete() };
+    }
 }
 
 pub fn text(message: LLVMString) -> String {
