@@ -11,7 +11,7 @@ pub use merger::*;
 pub use substitution::*;
 
 use crate::activity::{enter_function, leave_function};
-use crate::analysis::Graph;
+use crate::analysis::{Definitions, Graph, LoopView, find_loops, usual_blocks};
 use langc_ssa::*;
 
 /// Runs `change` on each body that is to be optimized, which is out of the module meanwhile.
@@ -32,6 +32,20 @@ pub fn each_function(module: &mut Module, mut change: impl FnMut(FuncId, &mut Bo
             leave_function();
             module.functions[id].body = Some(body);
         }
+    }
+}
+
+/// Visits the innermost loops that run while nothing fails. Each view shows the body as it was
+/// before the first visit.
+pub fn each_inner_loop(body: &mut Body, mut visit: impl FnMut(&mut Body, LoopView)) {
+    let graph = Graph::new(body);
+    let loops = find_loops(body, &graph);
+    if loops.is_empty() {
+        return;
+    }
+    let (definitions, usual) = (Definitions::new(body, &graph.cfg), usual_blocks(body));
+    for shape in loops.iter().filter(|it| it.is_innermost && usual.contains(it.header)) {
+        visit(body, LoopView { graph: &graph, definitions: &definitions, shape });
     }
 }
 

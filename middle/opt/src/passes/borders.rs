@@ -29,23 +29,16 @@ pub fn run(module: &mut Module) {
     let mut growth_left = FREE_GROWTH + total_weight(module) / 8;
     each_body(module, |body, _| {
         add_preheaders(body);
-        let graph = Graph::new(body);
-        let loops = find_loops(body, &graph);
-        if loops.is_empty() {
-            return;
-        }
-        let (definitions, usual) = (Definitions::new(body, &graph.cfg), usual_blocks(body));
         let mut twins = Twins::default();
-        for shape in loops.iter().filter(|it| it.is_innermost && usual.contains(it.header)) {
-            let view = LoopView { graph: &graph, definitions: &definitions, shape };
-            let size = shape.weight(body);
+        each_inner_loop(body, |body, view| {
+            let size = view.shape.weight(body);
             if size <= MAX_LOOP_WEIGHT.min(growth_left)
                 && let Some(borders) = Borders::find(body, view)
             {
                 growth_left -= size;
-                borders.part(body, shape, &mut twins);
+                borders.part(body, view.shape, &mut twins);
             }
-        }
+        });
         twins.repair(body);
     });
 }

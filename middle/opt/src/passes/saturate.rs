@@ -2,25 +2,18 @@
 //! that chain in every round, though a value seldom reaches the ends of a 16-bit or wider type.
 
 use crate::analysis::*;
-use crate::edit::{Emitter, each_body};
+use crate::edit::{Emitter, each_body, each_inner_loop};
 use langc_ssa::*;
 
 pub fn run(module: &mut Module) {
     each_body(module, |body, _| {
-        let graph = Graph::new(body);
-        let loops = find_loops(body, &graph);
-        if loops.is_empty() {
-            return;
-        }
-        let (definitions, usual) = (Definitions::new(body, &graph.cfg), usual_blocks(body));
         let mut clamps = Vec::new();
-        for shape in loops.iter().filter(|it| it.is_innermost && usual.contains(it.header)) {
-            let view = LoopView { graph: &graph, definitions: &definitions, shape };
-            for &block in &shape.blocks {
+        each_inner_loop(body, |body, view| {
+            for &block in &view.shape.blocks {
                 let found = Clamp::all_in(body, view, block).into_iter();
                 clamps.extend(found.filter(|clamp| clamp.is_carried(body, view)));
             }
-        }
+        });
         // Each one cuts off the rest of its block.
         clamps.into_iter().rev().for_each(|clamp| clamp.branch(body));
     });

@@ -2,24 +2,17 @@
 //! round. What it chooses can then leave the loop, as the clamped row of a stencil does.
 
 use crate::analysis::*;
-use crate::edit::{Emitter, Substitution, each_body};
+use crate::edit::{Emitter, Substitution, each_body, each_inner_loop};
 use langc_ssa::*;
 
 const MAX_ARM_WEIGHT: usize = 8;
 
 pub fn run(module: &mut Module) {
     each_body(module, |body, _| {
-        let graph = Graph::new(body);
-        let loops = find_loops(body, &graph);
-        if loops.is_empty() {
-            return;
-        }
-        let definitions = Definitions::new(body, &graph.cfg);
-        for shape in loops.iter().filter(|it| it.is_innermost) {
-            let view = LoopView { graph: &graph, definitions: &definitions, shape };
+        each_inner_loop(body, |body, view| {
             let varying = dependents(body, view, |it| view.param_index(body, it).is_some());
             // An inner `if` comes first. If it has the same join, it is then part of an arm.
-            for &block in shape.blocks.iter().rev() {
+            for &block in view.shape.blocks.iter().rev() {
                 if let Terminator::Branch { condition, then, otherwise } =
                     body.blocks[block].terminator.clone()
                     && let [Some(yes), Some(no)] =
@@ -35,7 +28,7 @@ pub fn run(module: &mut Module) {
                     choose(Emitter { body, block }, condition, [yes, no]);
                 }
             }
-        }
+        });
     });
 }
 
