@@ -14,7 +14,6 @@ mod output;
 mod render;
 mod run;
 mod session;
-mod signals;
 mod streams;
 mod toolchain;
 
@@ -66,6 +65,8 @@ fn on_large_stack(command_line: &CommandLine) -> Result<(), Failure> {
 }
 
 fn dispatch(command_line: CommandLine) -> Result<(), Failure> {
+    // If langc was started with this signal ignored, the system would discard its tools' statuses.
+    _ = signal_hook::flag::register(signal_hook::consts::SIGCHLD, Default::default());
     match command_line.command {
         None => session::run(command_line.options),
         Some(Command::Dump(dump)) => session::run(dump.into()),

@@ -3,7 +3,6 @@
 use crate::failure::Failure;
 use crate::options::Options;
 use crate::render::{self, Kind};
-use crate::signals;
 use crate::streams::open_options;
 use crate::toolchain::{self, MemoryFile};
 use std::convert::Infallible;
@@ -22,7 +21,6 @@ pub fn replace_process(options: &Options, executable: &[u8]) -> Result<(), Failu
         command.stdin(open_data(data).map_err(Failure::cannot("read", data))?);
     }
     command.arg0(name).args(&options.arguments);
-    signals::pass_on(&mut command);
     let Err(error) = match options.dump.is_some() && render::writes_json() {
         true => relay_errors(command),
         false => Err(command.exec()),
