@@ -75,8 +75,9 @@ impl<'a> Body<'_, 'a> {
         for (index, value) in given {
             wrapped.push((index, self.wrap(value)?));
         }
-        // No argument is checked or unwrapped before all have been evaluated.
-        let is_direct = wrapped.is_sorted_by_key(|(index, _)| *index)
+        // No argument, nor the default of an option that is left out, is checked or unwrapped
+        // before all have been evaluated.
+        let is_direct = wrapped.iter().map(|(index, _)| *index).eq(0..wrapped.len())
             && wrapped.iter().rev().skip(1).all(|(at, it)| self.is_ready(&action.params[*at], it));
         let (mut steps, mut args) = (Vec::new(), vec![None; action.params.len()]);
         for (index, mut arg) in wrapped {
