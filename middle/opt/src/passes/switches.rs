@@ -5,7 +5,7 @@
 use crate::edit::{Emitter, each_function};
 use langc_ssa::*;
 
-const MAX_CASES: usize = 512;
+pub const MAX_CASES: usize = 512;
 /// A table has at most this many entries for each case.
 const MAX_SPREAD: usize = 8;
 

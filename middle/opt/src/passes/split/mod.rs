@@ -7,6 +7,7 @@ mod frame;
 mod pieces;
 mod plan;
 
+use super::switches::MAX_CASES;
 use crate::analysis::weight;
 use crate::edit::{each_function, own_scope};
 use frame::Frame;
@@ -22,15 +23,26 @@ const MAX_CHAIN: usize = 3_000;
 const MAX_LATE: usize = 60_000;
 
 pub fn run_early(module: &mut Module) {
-    split_each(module, |body| total_size(body) > MAX_LATE);
+    split_each(module, is_too_large_for_passes);
 }
 
 /// Even without optimizing, LLVM needs over a kilobyte for each instruction of the function at hand.
 /// But a debugger would lose the variables of a function that is cut.
 pub fn run_unless_debugged(module: &mut Module) {
     if module.debug.scopes.is_empty() {
-        run_early(module);
+        split_each(module, |body| is_too_large_for_passes(body) && !has_large_switch(body));
     }
+}
+
+fn is_too_large_for_passes(body: &Body) -> bool {
+    total_size(body) > MAX_LATE
+}
+
+/// Each of its cases would become a way into a piece, which costs LLVM more than the cut saves.
+fn has_large_switch(body: &Body) -> bool {
+    body.blocks.values().any(|data| {
+        matches!(&data.terminator, Terminator::Switch { cases, .. } if cases.len() > MAX_CASES)
+    })
 }
 
 pub fn run(module: &mut Module) {
